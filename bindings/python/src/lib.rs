@@ -14,6 +14,7 @@ mod text;
 mod threads;
 mod values;
 mod warnings;
+mod yara;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -37,6 +38,9 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<iterator::MatchIterator>()?;
     module.add_class::<stream::Stream>()?;
     module.add_class::<column::ArrowArray>()?;
+    module.add("RuleError", module.py().get_type::<yara::RuleError>())?;
+    module.add("YARA_MAX_STEPS", gillnet_yara::Scanner::DEFAULT_MAX_STEPS)?;
+    module.add_class::<yara::YaraRules>()?;
     module.add_function(wrap_pyfunction!(command::run_command, module)?)?;
     column::register(module)?;
     kmp::register(module)

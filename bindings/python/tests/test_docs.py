@@ -10,7 +10,7 @@ from gillnet import _native
 MANUAL = Path(__file__).parents[3] / "docs" / "python.md"
 
 
-@pytest.mark.parametrize("module", [gillnet, gillnet.kmp, gillnet.columns])
+@pytest.mark.parametrize("module", [gillnet, gillnet.kmp, gillnet.columns, gillnet.yara])
 def test_docstring_examples(module):
     failed, attempted = doctest.testmod(module)
     assert attempted > 0 and failed == 0

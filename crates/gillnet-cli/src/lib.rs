@@ -32,6 +32,8 @@ enum Command {
     Count(Box<commands::count::Args>),
     /// Replace or mask the matches
     Replace(Box<commands::replace::Args>),
+    /// Run YARA rules on files
+    Scan(Box<commands::scan::Args>),
     /// Save patterns, labels and text rules as a matcher that loads at once
     Compile(Box<commands::compile::Args>),
     /// Show how KMP and Aho-Corasick work on your own patterns
@@ -78,6 +80,7 @@ pub fn run(args: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Search(args) => commands::search::run(*args),
         Command::Count(args) => commands::count::run(*args),
         Command::Replace(args) => commands::replace::run(*args),
+        Command::Scan(args) => commands::scan::run(*args),
         Command::Compile(args) => commands::compile::run(*args),
         Command::Completions(args) => commands::completions::run(args),
         Command::Man(args) => commands::man::run(args),

@@ -6,10 +6,11 @@
 [(1, 1, 4), (2, 5, 7)]
 
 `gillnet.columns` searches lists and numpy, pyarrow, pandas and Polars columns, `gillnet.spark`
-(imported on its own) searches Spark columns, and `gillnet.kmp` finds one needle in any sequence.
+(imported on its own) searches Spark columns, `gillnet.yara` runs YARA rules, and `gillnet.kmp`
+finds one needle in any sequence.
 """
 
-from gillnet import columns, kmp
+from gillnet import columns, kmp, yara
 from gillnet._indicators import FeedReport, Indicator, UnreadEntry
 from gillnet._native import (
     FeedWarning,
@@ -40,4 +41,5 @@ __all__ = [
     "__version__",
     "columns",
     "kmp",
+    "yara",
 ]

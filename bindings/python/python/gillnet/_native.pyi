@@ -18,6 +18,7 @@ _Case: TypeAlias = Literal["exact", "ascii", "unicode"]
 _Feed: TypeAlias = str | PathLike[str] | Mapping[str, _Text]
 
 __all__ = [
+    "YARA_MAX_STEPS",
     "ArrowArray",
     "FeedWarning",
     "LoadError",
@@ -25,7 +26,9 @@ __all__ = [
     "MatchIterator",
     "Matcher",
     "PatternWarning",
+    "RuleError",
     "Stream",
+    "YaraRules",
     "__version__",
     "column_contains",
     "column_count",
@@ -379,3 +382,32 @@ def column_mask(
 def kmp_starts(haystack: object, needle: object, start: int, limit: int) -> list[int]: ...
 def kmp_tables(needle: object) -> tuple[list[int], list[int], list[int]]: ...
 def run_command(arguments: list[str]) -> int: ...
+
+YARA_MAX_STEPS: int
+_YaraString: TypeAlias = tuple[str, int, int, bytes, int]
+_YaraMatch: TypeAlias = tuple[str, str, list[str], dict[str, str | int | bool], list[_YaraString]]
+_YaraOutcome: TypeAlias = tuple[list[_YaraMatch], list[str]]
+
+class RuleError(ValueError): ...
+
+@final
+class YaraRules:
+    def __new__(
+        cls,
+        paths: list[str | PathLike[str]],
+        source: str | bytes | None,
+        externals: dict[str, str | bytes | int | float | bool],
+        skip_bad_rules: bool,
+        regex_reach: int | None,
+    ) -> Self: ...
+    @property
+    def skipped(self) -> list[str]: ...
+    @property
+    def warnings(self) -> list[str]: ...
+    def names(self) -> list[str]: ...
+    def scan(
+        self, data: _Text, path: str | PathLike[str], strings: bool, max_steps: int
+    ) -> _YaraOutcome: ...
+    def scan_file(
+        self, path: str | PathLike[str], strings: bool, max_steps: int
+    ) -> _YaraOutcome: ...

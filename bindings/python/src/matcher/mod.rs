@@ -7,6 +7,8 @@ mod methods;
 mod saving;
 mod search;
 
+pub(crate) use saving::os_error;
+
 use std::sync::OnceLock;
 
 use gillnet_indicators::Indicators;

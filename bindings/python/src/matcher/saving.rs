@@ -109,7 +109,7 @@ fn holds_indicators(path: &Path) -> bool {
 }
 
 /// As `open` would raise it: the subclass for the error number, with the file's name.
-pub(super) fn os_error(py: Python<'_>, error: &io::Error, path: &Path) -> PyErr {
+pub(crate) fn os_error(py: Python<'_>, error: &io::Error, path: &Path) -> PyErr {
     let numbered = error.raw_os_error().filter(|_| cfg!(unix)).and_then(|number| {
         let reason = py.import("os").and_then(|os| os.call_method1("strerror", (number,))).ok()?;
         Some(PyOSError::new_err((number, reason.unbind(), path.as_os_str().to_owned())))

@@ -7,7 +7,7 @@ use anyhow::{Result, bail};
 use encoding_rs::Encoding;
 use gillnet::{Form, Matcher};
 
-use super::{Needs, Stats};
+use super::{Needs, Stats, Subject};
 use crate::input::patterns::Patterns;
 use crate::input::walk::WalkArgs;
 use crate::input::{container, encoding};
@@ -132,8 +132,8 @@ impl InputArgs {
     pub(crate) fn stats(
         &self,
         started: Instant,
-        matcher: Option<&gillnet::Matcher>,
+        subject: Subject,
     ) -> Option<Stats> {
-        self.stats.then(|| Stats { started, matcher: matcher.cloned() })
+        self.stats.then_some(Stats { started, subject })
     }
 }

@@ -24,7 +24,8 @@ pub(crate) struct Job<'a, 'r> {
     pub(crate) input: &'a Input,
     /// The name in results: `a.log`, or `a.tgz[old.log.gz]` for a member.
     pub(crate) name: &'a [u8],
-    pub(crate) is_member: bool,
+    /// The text's path in the innermost archive, if it is in one.
+    pub(crate) member: Option<&'a [u8]>,
     /// The format of a text that is compressed or an archive, and is being read as it is. It is
     /// `None` if the user has asked for bytes.
     pub(crate) unopened: Option<Format>,
@@ -37,6 +38,13 @@ pub(crate) struct Job<'a, 'r> {
     pub(crate) out: Out<'a>,
     pub(crate) after_close: &'a mut Option<AfterClose>,
     pub(crate) batch: &'a Batch<'a>,
+}
+
+impl<'a> Job<'a, '_> {
+    /// The path that the text itself has: a member's in its archive, or else the input's name.
+    pub(crate) fn own_path(&self) -> &'a [u8] {
+        self.member.unwrap_or(self.name)
+    }
 }
 
 /// Which of the texts that `--unpack` gives is meant. The default is the input or member itself.

@@ -49,13 +49,18 @@ pub(crate) struct Needs {
     pub(crate) writes_beyond_ascii: bool,
     /// Inputs are written out again, which cannot be done with the members of an archive.
     pub(crate) rewrites: bool,
+    /// A folder stands for the files in it, even without -r.
+    pub(crate) reads_folders: bool,
+    /// There is no warning about compressed inputs that were not opened.
+    pub(crate) gives_no_warnings: bool,
     pub(crate) line_buffered: bool,
     pub(crate) group_separator: Vec<u8>,
 }
 
 pub(crate) struct Batch<'a> {
     args: &'a InputArgs,
-    patterns: &'a Patterns,
+    /// `None` for rules.
+    patterns: Option<&'a Patterns>,
     needs: Needs,
     pub(crate) inputs: Inputs,
     threads: usize,
@@ -82,16 +87,23 @@ struct Outcome {
 pub(crate) struct Stats {
     /// When the command began to read its patterns.
     pub(crate) started: Instant,
-    /// Asked for its plan at the end, once it has learnt from the inputs. `None` where lines are
-    /// looked up in a set.
-    pub(crate) matcher: Option<gillnet::Matcher>,
+    pub(crate) subject: Subject,
+}
+
+/// What does the searching.
+pub(crate) enum Subject {
+    /// Asked for its plan at the end, once it has learnt from the inputs.
+    Matcher(gillnet::Matcher),
+    LineSet,
+    /// With their number.
+    Rules(usize),
 }
 
 impl<'a> Batch<'a> {
     pub(crate) fn new(
         args: &'a InputArgs,
         operands: &[std::ffi::OsString],
-        patterns: &'a Patterns,
+        patterns: Option<&'a Patterns>,
         needs: Needs,
     ) -> Result<Self> {
         args.check(&needs)?;
@@ -99,8 +111,8 @@ impl<'a> Batch<'a> {
         Ok(Self {
             args,
             patterns,
+            inputs: args.walk.inputs(operands, needs.reads_folders, threads)?,
             needs,
-            inputs: args.walk.inputs(operands, threads)?,
             threads,
             progress: Progress::default(),
             split_permit: Mutex::new(()),
@@ -137,7 +149,7 @@ impl<'a> Batch<'a> {
                     if let Some(warning) = outcome.legacy_warning.take()
                         && !self.has_checked_legacy.swap(true, Ordering::Relaxed)
                         && (self.needs.writes_beyond_ascii
-                            || self.patterns.iter().any(is_beyond_ascii))
+                            || self.patterns.is_some_and(|it| it.iter().any(is_beyond_ascii)))
                     {
                         outcome.pending.messages.push(warning);
                     }
@@ -156,7 +168,7 @@ impl<'a> Batch<'a> {
         }
         sink.finish().context("cannot write the output")?;
         let is_settled = found && self.needs.stops_at_first;
-        if !is_settled && !self.args.no_messages {
+        if !is_settled && !self.args.no_messages && !self.needs.gives_no_warnings {
             unopened.warn(self.needs.rewrites);
         }
         if let Some(stats) = stats {
@@ -185,15 +197,18 @@ impl<'a> Batch<'a> {
     fn print_stats(&self, stats: &Stats, searching_since: Instant) {
         let bytes = self.progress.bytes.load(Ordering::Relaxed);
         let seconds = searching_since.elapsed().as_secs_f64();
-        let plan = match &stats.matcher {
-            Some(matcher) => matcher.plan().to_string(),
-            None => "one hash look-up for each line".to_owned(),
+        let with_plan = |plan: &str| {
+            let (count, plan) = (self.patterns.map_or(0, Patterns::len), plan.trim_end());
+            format!("patterns: {count}\nplan: {}", plan.replace('\n', "\n      "))
+        };
+        let subject = match &stats.subject {
+            Subject::Matcher(matcher) => with_plan(&matcher.plan().to_string()),
+            Subject::LineSet => with_plan("one hash look-up for each line"),
+            Subject::Rules(count) => format!("rules: {count}"),
         };
         let report = format!(
-            "patterns: {}\nplan: {}\nthreads: {}\ninputs: {}\nbytes: {bytes}\n\
+            "{subject}\nthreads: {}\ninputs: {}\nbytes: {bytes}\n\
              set-up: {:.3} s\nsearch: {seconds:.3} s\nspeed: {:.1} MB/s\n",
-            self.patterns.len(),
-            plan.trim_end().replace('\n', "\n      "),
             self.threads,
             self.progress.inputs.load(Ordering::Relaxed),
             (searching_since - stats.started).as_secs_f64(),

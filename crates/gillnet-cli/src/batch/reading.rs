@@ -215,7 +215,7 @@ impl Reading<'_> {
         let found = (self.visit)(&mut Job {
             input,
             name: &self.name,
-            is_member: self.member.is_some(),
+            member: self.member.as_deref(),
             unopened,
             layer,
             completes_input,

@@ -11,7 +11,7 @@ use anyhow::{Context, Result};
 use foldhash::HashMap;
 use gillnet::{MatchKind, Matcher};
 
-use crate::batch::{Batch, InputArgs, Job, Layer, Needs, ReachArgs};
+use crate::batch::{Batch, InputArgs, Job, Layer, Needs, ReachArgs, Subject};
 use crate::find::matches::{self, Visitor};
 use crate::find::split_search::SplitSearch;
 use crate::input::patterns::{KindArg, PatternArgs};
@@ -89,8 +89,8 @@ pub(crate) fn run(mut args: Args) -> Result<bool> {
         tables: Mutex::default(),
     };
     let needs = Needs { skips_binary: args.skip_binary, ..args.reach.needs(&patterns, hex) };
-    let batch = Batch::new(&args.inputs, &args.operands, &patterns, needs)?;
-    let stats = args.inputs.stats(started, Some(&counter.matcher));
+    let batch = Batch::new(&args.inputs, &args.operands, Some(&patterns), needs)?;
+    let stats = args.inputs.stats(started, Subject::Matcher(counter.matcher.clone()));
     let rows = Rows {
         names: Names { patterns: &patterns, matcher: None, hex },
         json: args.json,

@@ -6,5 +6,6 @@ pub(crate) mod count;
 pub(crate) mod explain;
 pub(crate) mod man;
 pub(crate) mod replace;
+pub(crate) mod scan;
 pub(crate) mod search;
 pub(crate) mod unpack;

@@ -10,3 +10,4 @@ pub(crate) mod patterns;
 pub(crate) mod reader;
 pub(crate) mod utf16;
 pub(crate) mod walk;
+pub(crate) mod whole;

@@ -80,12 +80,15 @@ impl WalkArgs {
         self.globs.files()
     }
 
-    pub(crate) fn inputs(&self, operands: &[OsString], threads: usize) -> Result<Inputs> {
+    fn recurses(&self) -> bool {
+        self.recursive || self.dereference_recursive || self.directories == Some(Directories::Recurse)
+    }
+
+    /// If `reads_folders`, a folder stands for the files right in it where it would be an error.
+    pub(crate) fn inputs(&self, operands: &[OsString], reads_folders: bool, threads: usize) -> Result<Inputs> {
         let operands = &platform::expand_wildcards(operands);
         let filter = Arc::new(Filter::new(&self.globs)?);
-        let recurses = self.recursive
-            || self.dereference_recursive
-            || self.directories == Some(Directories::Recurse);
+        let recurses = self.recurses();
         let stdin = || Input { path: "-".into(), kind: InputKind::Stdin };
         let mut inputs = Inputs { list: Vec::new(), are_several: operands.len() > 1 };
         if operands.is_empty() && recurses {
@@ -124,7 +127,7 @@ impl WalkArgs {
                     {
                         continue;
                     }
-                    if recurses {
+                    if recurses || reads_folders {
                         inputs.are_several = true;
                         inputs.list.append(&mut self.walk(Path::new(operand), &filter, threads));
                         continue;
@@ -184,6 +187,7 @@ impl WalkArgs {
             .git_global(gitignore)
             .require_git(is_in_repository)
             .follow_links(self.dereference_recursive)
+            .max_depth((!self.recurses()).then_some(1))
             .threads(threads)
             .filter_entry(move |entry| match entry.file_type() {
                 Some(kind) if kind.is_dir() => {
@@ -203,6 +207,7 @@ impl WalkArgs {
                         }
                         Ok(entry)
                             if gitignore
+                                && self.recurses()
                                 && !is_in_repository
                                 && entry.depth() > 0
                                 && is_repository(entry.path()) =>

@@ -37,8 +37,26 @@ impl<'a> Object<'a> {
         self.field(key, |out| push_number(out, number))
     }
 
-    fn string(&mut self, key: &str, text: &str) -> &mut Self {
+    pub(crate) fn string(&mut self, key: &str, text: &str) -> &mut Self {
         self.field(key, |out| push_string(out, text))
+    }
+
+    pub(crate) fn value(&mut self, key: &str, value: &serde_json::Value) -> &mut Self {
+        self.field(key, |out| push_value(out, value))
+    }
+
+    /// An array with an object for each item. `fill` must give each a field.
+    pub(crate) fn objects<T>(&mut self, key: &str, items: &[T], fill: impl Fn(&mut Object, &T)) {
+        self.field(key, |out| {
+            out.push(b'[');
+            for item in items {
+                fill(&mut Object::open(out, &[]), item);
+                out.pop();
+                out.extend_from_slice(b"},");
+            }
+            out.pop_if(|last| *last == b',');
+            out.push(b']');
+        });
     }
 
     fn hex(&mut self, key: &str, bytes: &[u8]) -> &mut Self {
@@ -95,9 +113,12 @@ fn push_string(out: &mut Vec<u8>, text: &str) {
         out.extend_from_slice(text.as_bytes());
         return out.push(b'"');
     }
-    let json = serde_json::Value::from(text).to_string();
+    push_value(out, &text.into());
+}
+
+fn push_value(out: &mut Vec<u8>, value: &serde_json::Value) {
     // Writing to a vector cannot fail.
-    let _ = write!(out, "{}", escape::json(&json, acts_on_terminal));
+    let _ = write!(out, "{}", escape::json(&value.to_string(), acts_on_terminal));
 }
 
 /// The fields that say which input, and which layer of it, an object is about.

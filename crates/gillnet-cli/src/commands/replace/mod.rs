@@ -10,7 +10,7 @@ use std::time::Instant;
 use anyhow::{Result, bail};
 use gillnet::{Matcher, Replacement};
 
-use crate::batch::{Batch, InputArgs, Job, Needs};
+use crate::batch::{Subject, Batch, InputArgs, Job, Needs};
 use crate::input::decode::Keep;
 use crate::input::patterns::{KindArg, PatternArgs};
 use crate::input::reader::Reader;
@@ -97,8 +97,8 @@ pub(crate) fn run(mut args: Args) -> Result<bool> {
         rewrites: true,
         ..Needs::default()
     };
-    let mut batch = Batch::new(&args.inputs, &args.operands, &patterns, needs)?;
-    let stats = args.inputs.stats(started, Some(&rewrite.matcher));
+    let mut batch = Batch::new(&args.inputs, &args.operands, Some(&patterns), needs)?;
+    let stats = args.inputs.stats(started, Subject::Matcher(rewrite.matcher.clone()));
     if args.in_place {
         in_place::prepare(&mut batch.inputs.list)?;
         let settings = in_place::Settings::new(&args.patterns, &args.inputs.walk);

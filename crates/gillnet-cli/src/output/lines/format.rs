@@ -53,7 +53,7 @@ pub(super) struct Format<'a> {
 impl Style<'_> {
     /// Whether the results from `job` start with its name.
     pub(crate) fn shows_name_of(&self, job: &Job) -> bool {
-        self.with_names || (self.with_member_names && job.is_member)
+        self.with_names || (self.with_member_names && job.member.is_some())
     }
 
     /// An input's name, and which of its layers is meant.
