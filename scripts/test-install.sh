@@ -32,7 +32,7 @@ echo "== install: the last commit, from git"
 install_and_search from-git --git "file://$root" --rev "$(git rev-parse HEAD)" gillnet-cli
 
 echo "== install: packaging the working tree"
-crates="gillnet-atomic-file gillnet gillnet-indicators gillnet-php gillnet-cli"
+crates="gillnet-atomic-file gillnet gillnet-indicators gillnet-php gillnet-yara gillnet-cli"
 cargo package --locked --allow-dirty --no-verify --target-dir "$scratch/packaging" \
     $(printf -- '--package %s ' $crates)
 for crate in $crates; do
@@ -58,7 +58,7 @@ END
 host=$(rustc --print host-tuple)
 
 echo "== install: the doctests of the packaged libraries"
-for crate in gillnet gillnet-indicators gillnet-php; do
+for crate in gillnet gillnet-indicators gillnet-php gillnet-yara; do
     cargo fetch --manifest-path "$crate/Cargo.toml" --target "$host"
     cargo test --manifest-path "$crate/Cargo.toml" --locked --doc $unoptimised >"$crate.log" ||
         { cat "$crate.log" && exit 1; }

@@ -60,7 +60,11 @@ class Strings:
         return f"{{ {tokens} }}", sample
 
     def hex_tokens(self, depth):
-        tokens, sample, count = [], b"", self.random.choice([1, 2, 4, 7] if depth else [2, 4, 7, 14])
+        tokens, sample, count = (
+            [],
+            b"",
+            self.random.choice([1, 2, 4, 7] if depth else [2, 4, 7, 14]),
+        )
         for index in range(count):
             byte, kind = self.random.choice(BYTES), self.random.random()
             token, some = f"{byte:02X}", bytes([byte])
@@ -98,7 +102,9 @@ class Strings:
         for index in range(count):
             kind = self.random.random()
             if kind < 0.2 and depth < 2:
-                branches = [self.sequence(depth + 1, lazy) for _ in range(self.random.randint(1, 3))]
+                branches = [
+                    self.sequence(depth + 1, lazy) for _ in range(self.random.randint(1, 3))
+                ]
                 item = f"({'|'.join(branch for branch, _ in branches)})"
                 some = self.random.choice(branches)[1]
             elif kind < 0.55:
@@ -209,7 +215,9 @@ class Conditions:
             body = self.truth(depth + 1)
             self.in_string_loop = False
             return f"for {quantifier} of {strings} : ({body})"
-        over = self.random.choice([self.range(), f"(1..#{self.string()})", f"(1, {self.number(2)})"])
+        over = self.random.choice(
+            [self.range(), f"(1..#{self.string()})", f"(1, {self.number(2)})"]
+        )
         self.locals.append(f"i{len(self.locals)}")
         body = self.truth(depth + 1)
         return f"for {quantifier} {self.locals.pop()} in {over} : ({body})"
@@ -224,7 +232,9 @@ def rules(random, count):
     for index in range(count):
         strings = {f"s{n}": Strings(random).any() for n in range(random.randint(1, 4))}
         samples += [sample for _, sample in strings.values()]
-        condition = random.choice(["any of them", *[Conditions(random, [*strings], names).truth()] * 4])
+        condition = random.choice(
+            ["any of them", *[Conditions(random, [*strings], names).truth()] * 4]
+        )
         # YARA refuses a string that the condition does not name.
         condition = f"({condition}) or (false and any of them)"
         kind = random.choices(["", "private ", "global "], [40, 5, 1 if index < 3 else 0])[0]
@@ -234,10 +244,12 @@ def rules(random, count):
     return text, samples
 
 
-def data(random, samples):
+def data(random, samples, spread=0):
+    """`spread` is the most line ends between two samples."""
     parts = []
     for _ in range(random.choice([0, 1, 3, 10, 30])):
         noise = random.choice([LETTERS.encode(), BYTES, b" "])
         parts.append(random.choice(samples))
         parts.append(bytes(random.choices(noise, k=random.choice([0, 0, 1, 2, 8]))))
+        parts.append(b"\n" * random.choice([0, random.randint(0, spread)]))
     return b"".join(parts)

@@ -41,7 +41,8 @@ impl ModuleId {
     }
 
     fn members(self) -> &'static Members {
-        static MEMBERS: [OnceLock<Members>; MODULES.len()] = [const { OnceLock::new() }; MODULES.len()];
+        static MEMBERS: [OnceLock<Members>; MODULES.len()] =
+            [const { OnceLock::new() }; MODULES.len()];
         MEMBERS[self.0].get_or_init(|| Members {
             constants_and_functions: MODULES[self.0].get_static_values(),
             fields: MODULES[self.0].get_dynamic_types(),
@@ -136,7 +137,8 @@ impl<'d> Views<'d> {
             let (mut fields, mut private) = (HashMap::new(), ModuleDataMap::new(&NO_USER_DATA));
             MODULES[module.0].setup_new_scan(&mut private);
             let region = &Region { start: 0, mem: self.data };
-            let mut context = ScanContext { region, module_data: &mut private, process_memory: false };
+            let mut context =
+                ScanContext { region, module_data: &mut private, process_memory: false };
             MODULES[module.0].get_dynamic_values(&mut context, &mut fields);
             Box::new(View { fields, private })
         })

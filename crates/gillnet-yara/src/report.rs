@@ -118,7 +118,9 @@ impl fmt::Display for Limit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "rule {}: ", self.rule.name())?;
         match &self.kind {
-            LimitKind::Verdict { steps } => write!(f, "left undecided at the limit of {steps} steps"),
+            LimitKind::Verdict { steps } => {
+                write!(f, "left undecided at the limit of {steps} steps")
+            }
             LimitKind::Listing { steps } => {
                 write!(f, "not all its strings were listed within the limit of {steps} steps")
             }

@@ -148,7 +148,7 @@ pub(crate) struct RuleString {
 pub(crate) enum Listed {
     /// It is private.
     None,
-    /// The condition asks about this one offset, and YARA then lists no other.
+    /// It is plain bytes and the condition asks about this one offset, and YARA then lists no other.
     At(i64),
     All,
 }

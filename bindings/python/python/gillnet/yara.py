@@ -32,7 +32,7 @@ class RuleWarning(UserWarning):
 
 
 class LimitWarning(UserWarning):
-    """A rule met a limit on an input: it was left undecided, or not all its matches were counted."""
+    """A rule met a limit: it was left undecided, or not all its matches were counted."""
 
 
 class StringMatch(NamedTuple):

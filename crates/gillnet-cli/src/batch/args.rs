@@ -129,11 +129,7 @@ impl InputArgs {
     }
 
     /// `None` without `--stats`.
-    pub(crate) fn stats(
-        &self,
-        started: Instant,
-        subject: Subject,
-    ) -> Option<Stats> {
+    pub(crate) fn stats(&self, started: Instant, subject: Subject) -> Option<Stats> {
         self.stats.then_some(Stats { started, subject })
     }
 }

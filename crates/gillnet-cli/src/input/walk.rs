@@ -81,11 +81,18 @@ impl WalkArgs {
     }
 
     fn recurses(&self) -> bool {
-        self.recursive || self.dereference_recursive || self.directories == Some(Directories::Recurse)
+        self.recursive
+            || self.dereference_recursive
+            || self.directories == Some(Directories::Recurse)
     }
 
     /// If `reads_folders`, a folder stands for the files right in it where it would be an error.
-    pub(crate) fn inputs(&self, operands: &[OsString], reads_folders: bool, threads: usize) -> Result<Inputs> {
+    pub(crate) fn inputs(
+        &self,
+        operands: &[OsString],
+        reads_folders: bool,
+        threads: usize,
+    ) -> Result<Inputs> {
         let operands = &platform::expand_wildcards(operands);
         let filter = Arc::new(Filter::new(&self.globs)?);
         let recurses = self.recurses();

@@ -17,6 +17,7 @@ mod packers;
 mod pattern_files;
 mod pipes;
 mod rules;
+mod scan;
 mod sheets;
 mod simplified;
 mod trees;

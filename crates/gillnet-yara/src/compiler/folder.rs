@@ -16,7 +16,8 @@ pub(super) fn rule_files(root: &Path) -> Result<Vec<PathBuf>, Error> {
     for entry in walk.filter_entry(is_shown) {
         let entry = entry.map_err(|error| Error::of_file(root, error))?;
         let extension = entry.path().extension().unwrap_or_default();
-        if !entry.file_type().is_dir() && EXTENSIONS.iter().any(|it| extension.eq_ignore_ascii_case(it))
+        if !entry.file_type().is_dir()
+            && EXTENSIONS.iter().any(|it| extension.eq_ignore_ascii_case(it))
         {
             files.push(entry.into_path());
         }

@@ -164,7 +164,8 @@ impl Compiler {
             files.push((identity(&path), path, source, parsed));
         }
         // Files that include each other in a ring are all that is left for the second round.
-        let (tops, others): (Vec<_>, _) = files.into_iter().partition(|it| !included.contains(&it.0));
+        let (tops, others): (Vec<_>, _) =
+            files.into_iter().partition(|it| !included.contains(&it.0));
         for (identity, path, source, parsed) in tops.into_iter().chain(others) {
             if !self.files.contains_key(&identity) {
                 let namespace = namespace.unwrap_or_else(|| self.names.namespace_of_file(&path));

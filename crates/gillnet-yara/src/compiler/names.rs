@@ -88,7 +88,10 @@ impl<'a> Scope<'a> {
         self.namespace.get(name).or_else(|| earlier().filter(|_| self.namespace.is_one_file))
     }
 
-    pub(crate) fn rules_starting_with(self, prefix: &str) -> impl Iterator<Item = (&'a str, Known)> {
+    pub(crate) fn rules_starting_with(
+        self,
+        prefix: &str,
+    ) -> impl Iterator<Item = (&'a str, Known)> {
         let later = self.namespace.rules.range(prefix.to_owned()..);
         later.take_while(move |(name, _)| name.starts_with(prefix)).map(|(name, &it)| (&**name, it))
     }

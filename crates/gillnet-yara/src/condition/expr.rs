@@ -28,7 +28,11 @@ pub(crate) enum Expr {
     Or(Vec<Expr>),
     Found(Str, Place),
     /// Counting stops at `enough`, past which the number makes no difference to the condition.
-    Count { string: Str, place: Place, enough: usize },
+    Count {
+        string: Str,
+        place: Place,
+        enough: usize,
+    },
     Offset(Str, Box<Expr>),
     Length(Str, Box<Expr>),
     /// `2 of them`, perhaps with `at` or `in`.

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use boreal::module::{StaticValue, Type as ModuleType};
 use boreal_parser::expression::{
-    Expression, ExpressionKind, Identifier, IdentifierOperation, IdentifierOperationType as Operation,
+    Expression, ExpressionKind, Identifier, IdentifierOperation,
+    IdentifierOperationType as Operation,
 };
 
 use super::lower::{LocalKind, Lowering, Type, Typed};
@@ -40,7 +41,9 @@ impl<'a> Lowering<'a> {
         identifier: &'a Identifier,
     ) -> Result<(Over, Vec<LocalKind>), Fault> {
         let (key, access, item) = match self.resolve(identifier)? {
-            Resolved::Access(access, ModuleType::Array { value_type }) => (None, access, value_type),
+            Resolved::Access(access, ModuleType::Array { value_type }) => {
+                (None, access, value_type)
+            }
             Resolved::Access(access, ModuleType::Dictionary { value_type }) => {
                 (Some(LocalKind::Value(Type::Bytes)), access, value_type)
             }
@@ -53,7 +56,8 @@ impl<'a> Lowering<'a> {
     /// The old keyword, which needs no import.
     pub(super) fn entry_point(&mut self) -> Expr {
         let modules = ["pe", "elf"].into_iter().filter_map(ModuleId::named);
-        let access = |module| Access { module, root: Root::Field("entry_point"), steps: Vec::new() };
+        let access =
+            |module| Access { module, root: Root::Field("entry_point"), steps: Vec::new() };
         Expr::FirstDefined(modules.map(|module| self.shared_if_fixed(access(module))).collect())
     }
 
@@ -64,7 +68,10 @@ impl<'a> Lowering<'a> {
         span: &Range<usize>,
     ) -> Result<usize, Fault> {
         let Known::Rule(index) = known else {
-            return Err(Fault::new(span, format!("it depends on the rule {name}, which was skipped")));
+            return Err(Fault::new(
+                span,
+                format!("it depends on the rule {name}, which was skipped"),
+            ));
         };
         self.reach_depth(self.program.rules[index].depth, span).map(|()| index)
     }
@@ -72,7 +79,11 @@ impl<'a> Lowering<'a> {
     fn shared_if_fixed(&mut self, access: Access) -> Expr {
         let mut is_fixed = !matches!(access.root, Root::Local(_));
         access.each_operand(&mut |operand| is_fixed &= operand.is_about_input());
-        if is_fixed { Expr::Shared(self.program.share(access)) } else { Expr::Module(access.into()) }
+        if is_fixed {
+            Expr::Shared(self.program.share(access))
+        } else {
+            Expr::Module(access.into())
+        }
     }
 
     /// A message that starts with the identifier as it was written.
@@ -93,7 +104,8 @@ impl<'a> Lowering<'a> {
                 }
             }
         } else if self.scope.has_imported(name) {
-            let lacking = || format!("gillnet lacks the module {name}; it has {}", modules::names());
+            let lacking =
+                || format!("gillnet lacks the module {name}; it has {}", modules::names());
             let module = ModuleId::named(name).ok_or_else(|| Fault::new(span, lacking()))?;
             return self.member(identifier, module);
         } else if let Some(value) = self.scope.external(name) {
@@ -106,7 +118,10 @@ impl<'a> Lowering<'a> {
                 "filepath" => FileVariable::Path,
                 "extension" => FileVariable::Extension,
                 _ if !identifier.operations.is_empty() => {
-                    return Err(Fault::new(span, format!("{name} is unknown; add `import \"{name}\"`")));
+                    return Err(Fault::new(
+                        span,
+                        format!("{name} is unknown; add `import \"{name}\"`"),
+                    ));
                 }
                 _ => {
                     let what = "is not an earlier rule; if it is an external variable, define it";
@@ -122,7 +137,8 @@ impl<'a> Lowering<'a> {
     }
 
     fn member(&mut self, identifier: &'a Identifier, module: ModuleId) -> Result<Resolved, Fault> {
-        let unknown = |this: &Self| this.fault(identifier, "is not in the module as gillnet has it");
+        let unknown =
+            |this: &Self| this.fault(identifier, "is not in the module as gillnet has it");
         let Some((IdentifierOperation { op: Operation::Subfield(name), .. }, rest)) =
             identifier.operations.split_first()
         else {
@@ -162,7 +178,8 @@ impl<'a> Lowering<'a> {
             let step;
             (step, kind) = match (&operation.op, kind) {
                 (Operation::Subfield(name), ModuleType::Object(fields)) => {
-                    let unknown = || self.fault(identifier, "is not in the module as gillnet has it");
+                    let unknown =
+                        || self.fault(identifier, "is not in the module as gillnet has it");
                     let (name, kind) = fields.get_key_value(&**name).ok_or_else(unknown)?;
                     (Step::Field(name), kind)
                 }
@@ -195,7 +212,8 @@ impl<'a> Lowering<'a> {
             arguments.push(match &argument.expr {
                 ExpressionKind::Regex(regex) => {
                     let written = self.source.get(regex.span.clone()).unwrap_or_default();
-                    let compiled = modules::regex(written).map_err(|it| Fault::new(&regex.span, it))?;
+                    let compiled =
+                        modules::regex(written).map_err(|it| Fault::new(&regex.span, it))?;
                     self.program.module_regexes.push(compiled);
                     (Argument::Regex(self.program.module_regexes.len() - 1), None)
                 }
@@ -214,9 +232,11 @@ impl<'a> Lowering<'a> {
         let without = vec![Vec::new()];
         let overload = if overloads.is_empty() { &without } else { overloads }.iter().find(fits);
         let overload = overload.ok_or_else(|| self.fault(identifier, "has the wrong arguments"))?;
-        let typed = arguments.into_iter().zip(overload).map(|((argument, _), kind)| match (argument, kind) {
-            (Argument::Value(expr), ModuleType::Boolean) => Argument::Boolean(expr),
-            (argument, _) => argument,
+        let typed = arguments.into_iter().zip(overload).map(|((argument, _), kind)| {
+            match (argument, kind) {
+                (Argument::Value(expr), ModuleType::Boolean) => Argument::Boolean(expr),
+                (argument, _) => argument,
+            }
         });
         Ok(Step::Call(typed.collect()))
     }

@@ -175,7 +175,9 @@ impl<'a> Lowering<'a> {
             Kind::Boolean(yes) => Expr::Int((*yes).into()),
             Kind::Filesize => Expr::Filesize,
             Kind::Entrypoint => self.entry_point(),
-            Kind::ReadInteger { ty, addr } => Expr::Read(Integer::new(ty), self.integer(addr)?.into()),
+            Kind::ReadInteger { ty, addr } => {
+                Expr::Read(Integer::new(ty), self.integer(addr)?.into())
+            }
             Kind::And(operands) => Expr::And(self.joined(operands, true)?),
             Kind::Or(operands) => Expr::Or(self.joined(operands, false)?),
             Kind::Not(operand) => Expr::Not(self.any(operand)?.0.into()),

@@ -12,7 +12,7 @@ use super::lower::{Local, LocalKind, Lowering, Type};
 use super::{Expr, Loop, Over, Place, Quantifier, Str};
 use crate::error::Fault;
 use crate::rules::{Listed, RuleString};
-use crate::strings::{PatternId, Patterns};
+use crate::strings::{PatternId, Patterns, is_literal};
 
 /// One rule's strings, and how its condition has used them so far.
 pub(super) struct Strings<'a> {
@@ -36,7 +36,13 @@ impl<'a> Strings<'a> {
             }
             patterns.push(all.add(string).map_err(|message| Fault::new(&string.span, message))?);
         }
-        Ok(Self { declared, patterns, by_name, uses: vec![None; declared.len()], is_in_loop: false })
+        Ok(Self {
+            declared,
+            patterns,
+            by_name,
+            uses: vec![None; declared.len()],
+            is_in_loop: false,
+        })
     }
 
     /// The strings, and a warning about each that the condition does not name.
@@ -60,14 +66,18 @@ impl<'a> Strings<'a> {
 
     fn note_use(&mut self, index: usize, listed: Listed) -> PatternId {
         let used = &mut self.uses[index];
-        *used = Some(if used.is_none_or(|earlier| earlier == listed) { listed } else { Listed::All });
+        *used =
+            Some(if used.is_none_or(|earlier| earlier == listed) { listed } else { Listed::All });
         self.patterns[index]
     }
 
     fn one(&mut self, name: &str, place: &Place, span: &Range<usize>) -> Result<Str, Fault> {
         if name.is_empty() {
             let message = "`$` alone stands only in a loop over strings";
-            return self.is_in_loop.then_some(Str::Current).ok_or_else(|| Fault::new(span, message));
+            return self
+                .is_in_loop
+                .then_some(Str::Current)
+                .ok_or_else(|| Fault::new(span, message));
         }
         let Some(&index) = self.by_name.get(name) else {
             return Err(Fault::new(span, format!("there is no string ${name}")));
@@ -75,6 +85,7 @@ impl<'a> Strings<'a> {
         let mut listed = Listed::All;
         if let Place::At(offset) = place
             && let Expr::Int(offset) = **offset
+            && is_literal(&self.declared[index])
         {
             listed = Listed::At(offset);
         }
@@ -84,7 +95,9 @@ impl<'a> Strings<'a> {
     fn set(&mut self, set: &VariableSet, span: &Range<usize>) -> Result<Vec<PatternId>, Fault> {
         let them = set.elements.is_empty().then_some(("", true));
         let mut patterns = Vec::new();
-        for (name, is_prefix) in set.elements.iter().map(|it| (&*it.name, it.is_wildcard)).chain(them) {
+        for (name, is_prefix) in
+            set.elements.iter().map(|it| (&*it.name, it.is_wildcard)).chain(them)
+        {
             let before = patterns.len();
             for (index, string) in self.declared.iter().enumerate() {
                 if string.name == name || (is_prefix && string.name.starts_with(name)) {
@@ -118,9 +131,11 @@ impl<'a> Lowering<'a> {
             | Kind::VariableIn { variable_name: name, .. } => {
                 Expr::Found(self.strings.one(name, &place, span)?, place)
             }
-            Kind::Count(name) | Kind::CountInRange { variable_name: name, .. } => {
-                Expr::Count { string: self.strings.one(name, &place, span)?, place, enough: usize::MAX }
-            }
+            Kind::Count(name) | Kind::CountInRange { variable_name: name, .. } => Expr::Count {
+                string: self.strings.one(name, &place, span)?,
+                place,
+                enough: usize::MAX,
+            },
             Kind::Offset { variable_name: name, occurence_number: number } => {
                 Expr::Offset(self.strings.one(name, &place, span)?, self.integer(number)?.into())
             }
@@ -152,7 +167,8 @@ impl<'a> Lowering<'a> {
                     return Err(Fault::new(span, message));
                 }
                 let outer = self.locals.len();
-                self.locals.extend(identifiers.iter().zip(kinds).map(|(name, kind)| Local { name, kind }));
+                self.locals
+                    .extend(identifiers.iter().zip(kinds).map(|(name, kind)| Local { name, kind }));
                 let (body, _) = self.any(body)?;
                 self.locals.truncate(outer);
                 Expr::For(Loop { quantifier, over, body }.into())

@@ -10,23 +10,21 @@
 
 mod guards;
 mod order;
-mod pieces;
+mod pass;
+mod passes;
 mod triggers;
 
 use foldhash::HashMap;
 use gillnet::BuildError;
 
-pub(crate) use pieces::{PieceId, PieceTable};
+pub(crate) use pass::{Pass, PieceId};
 
 use crate::condition::{Expr, Program};
-use crate::strings::Pattern;
+use pass::Basis;
+use passes::Passes;
 
 pub(crate) struct Plan {
-    pub(crate) pieces: PieceTable,
-    /// For each piece, the rules that a hit of it touches.
-    pub(crate) touched_rules: Vec<Vec<u32>>,
-    /// If none of these holds, no rule with triggers can.
-    pub(crate) guards_of_pass: Vec<Expr>,
+    pub(crate) passes: Passes,
     /// The rules without triggers, by their guards.
     pub(crate) guarded_rules: Vec<(Expr, Vec<u32>)>,
     /// For each namespace, its global rules.
@@ -40,36 +38,27 @@ impl Plan {
         for (index, rule) in program.rules.iter().enumerate().filter(|(_, rule)| rule.is_global) {
             global_rules[rule.namespace].push(index);
         }
-        let chances = pieces::chances(&program.patterns.list);
+        let chances = pass::chances(&program.patterns.list);
         let triggers = triggers::of_rules(program, &chances);
-        let pieces = PieceTable::new(program, &global_rules, &chances)?;
 
-        let mut touched_rules = vec![Vec::new(); pieces.len()];
         let (mut with_triggers, mut without) = (Groups::default(), Groups::default());
         let guards = guards::Guards::new(program, &global_rules);
         for (index, _) in program.rules.iter().enumerate().filter(|(_, rule)| rule.is_reported) {
-            let Some(triggers) = &triggers[index] else {
-                without.add(guards.of_rule(index, true), index);
-                continue;
-            };
-            with_triggers.add(guards.of_rule(index, false), index);
-            for &pattern in &triggers.patterns {
-                debug_assert!(matches!(program.patterns.list[pattern as usize], Pattern::Variants(_)));
-                for &piece in pieces.of_pattern(pattern) {
-                    touched_rules[piece as usize].push(index as u32);
-                }
+            match triggers[index] {
+                Some(_) => with_triggers.add(guards.of_rule(index, false), index),
+                None => without.add(guards.of_rule(index, true), index),
             }
         }
-        // The guards of the most rules are the likeliest to hold, and one is enough.
+        // The guards of the most rules are the likeliest to hold, and on a small input one is enough.
         with_triggers.list.sort_by_key(|(guard, rules)| (*guard != guards::ALWAYS, !rules.len()));
-        order::cheapest_first(program, &pieces);
-        Ok(Self {
-            pieces,
-            touched_rules,
-            guards_of_pass: with_triggers.list.into_iter().map(|(guard, _)| guard).collect(),
-            guarded_rules: without.list,
-            global_rules,
-        })
+
+        let globals = global_rules.iter().flatten().map(|&rule| rule as u32);
+        let untriggered = without.list.iter().flat_map(|(_, rules)| rules).copied();
+        let basis =
+            Basis { chances, triggers, always_served: untriggered.chain(globals).collect() };
+        let passes = Passes::new(program, basis, with_triggers.list)?;
+        order::cheapest_first(program, &passes.full);
+        Ok(Self { passes, guarded_rules: without.list, global_rules })
     }
 }
 

@@ -2,7 +2,7 @@
 //!
 //! Their order makes no difference to the verdict, and the later ones are often not needed.
 
-use super::PieceTable;
+use super::Pass;
 use crate::condition::{Access, Expr, Over, Place, Program, Root, Str};
 use crate::strings::{Pattern, PatternId, Starts};
 
@@ -15,7 +15,7 @@ const READ_EVERY_BYTE: u64 = 100_000;
 /// The rounds that a loop is taken to have, where that depends on the input.
 const ROUNDS: u64 = 8;
 
-pub(super) fn cheapest_first(program: &mut Program, pieces: &PieceTable) {
+pub(super) fn cheapest_first(program: &mut Program, pass: &Pass) {
     let Program { rules, patterns, shared, .. } = program;
     let mut costs = Costs { patterns: Vec::new(), rules: Vec::new(), shared };
     for (id, pattern) in patterns.list.iter().enumerate() {
@@ -23,8 +23,8 @@ pub(super) fn cheapest_first(program: &mut Program, pieces: &PieceTable) {
             Pattern::Chain { parts, .. } => parts.iter().map(|&part| costs.of_pattern(part)).sum(),
             Pattern::Variants(variants) => (variants.iter())
                 .map(|variant| match variant.starts {
-                    Starts::Anywhere { .. } => READ_EVERY_BYTE,
-                    Starts::NearHits(_) if !pieces.has(id as PatternId) => SEARCH_ALONE,
+                    Starts::Anywhere(_) => READ_EVERY_BYTE,
+                    Starts::NearHits(_) if !pass.has(id as PatternId) => SEARCH_ALONE,
                     _ if variant.is_regex() => RUN_REGEX_AT_HITS,
                     _ => LOOK_UP,
                 })

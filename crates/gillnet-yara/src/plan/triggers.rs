@@ -57,9 +57,8 @@ impl Finder<'_> {
     fn of_pattern(&self, pattern: PatternId) -> Option<Triggers> {
         match &self.patterns[pattern as usize] {
             Pattern::Chain { parts, .. } => rarest(parts.iter().map(|&part| self.of_pattern(part))),
-            Pattern::Variants(_) => {
-                self.chances[pattern as usize].map(|chance| Triggers { patterns: vec![pattern], chance })
-            }
+            Pattern::Variants(_) => self.chances[pattern as usize]
+                .map(|chance| Triggers { patterns: vec![pattern], chance }),
         }
     }
 
@@ -110,7 +109,9 @@ impl Finder<'_> {
             return at_least(quantifier.known_least(set.len())?, each);
         }
         let of_rounds = match over {
-            Over::Range([Expr::Int(1..), last @ Expr::Count { .. }]) => self.of_truth(last, current),
+            Over::Range([Expr::Int(1..), last @ Expr::Count { .. }]) => {
+                self.of_truth(last, current)
+            }
             Over::Range(ends) => rarest(ends.iter().map(|end| self.of_being_defined(end, current))),
             _ => None,
         };

@@ -130,7 +130,8 @@ impl<'a> Evaluator<'a> {
                 self.value(&operands[0])?.arithmetic(*operator, &self.value(&operands[1])?)
             }
             Expr::Compare(comparison, operands) => {
-                let holds = self.value(&operands[0])?.compare(*comparison, &self.value(&operands[1])?);
+                let holds =
+                    self.value(&operands[0])?.compare(*comparison, &self.value(&operands[1])?);
                 holds.or((*comparison == Comparison::FloatLess).then_some(false)).into()
             }
             Expr::Text(test, operands) => {
@@ -152,7 +153,10 @@ impl<'a> Evaluator<'a> {
             Expr::Rule(rule) => self.rule_holds(*rule)?.into(),
             Expr::OfRules(quantifier, set) => {
                 let needed = defined!(self.needed(quantifier, set.len() as u64)?);
-                self.enough(needed, set.len() as u64, set.iter(), |this, &rule| this.rule_holds(rule))?.into()
+                self.enough(needed, set.len() as u64, set.iter(), |this, &rule| {
+                    this.rule_holds(rule)
+                })?
+                .into()
             }
             Expr::For(it) => self.run_loop(it)?.into(),
             Expr::Module(access) => self.ask(access)?,
@@ -187,7 +191,8 @@ impl<'a> Evaluator<'a> {
                 Value::Int(self.count(pattern(string), offsets, *enough)? as i64)
             }
             Expr::Offset(string, number) | Expr::Length(string, number) => {
-                let number = defined!(self.integer(number)?.and_then(|it| usize::try_from(it).ok()));
+                let number =
+                    defined!(self.integer(number)?.and_then(|it| usize::try_from(it).ok()));
                 let index = defined!(number.checked_sub(1));
                 let found = defined!(self.matches.first(pattern(string), number)?.get(index));
                 Value::Int(if let Expr::Offset(..) = expr { found.start } else { found.len } as i64)
@@ -264,10 +269,12 @@ impl<'a> Evaluator<'a> {
 
     fn run_loop(&mut self, it: &'a Loop) -> Outcome<bool> {
         match &it.over {
-            Over::Strings(set) => self.rounds(it, set.len() as u64, set.iter(), |this, &pattern| {
-                this.current = pattern;
-                Ok(())
-            }),
+            Over::Strings(set) => {
+                self.rounds(it, set.len() as u64, set.iter(), |this, &pattern| {
+                    this.current = pattern;
+                    Ok(())
+                })
+            }
             Over::Range(ends) => {
                 let [first, last] = defined!(self.ends(ends)?);
                 let len = if first <= last { last.abs_diff(first).saturating_add(1) } else { 0 };
@@ -278,7 +285,9 @@ impl<'a> Evaluator<'a> {
             }),
             Over::Items(access) => match self.ask(access)? {
                 Value::Item(ModuleValue::Array(items)) => {
-                    self.rounds(it, items.len() as u64, items.iter(), |this, item| this.bind([item.into()]))
+                    self.rounds(it, items.len() as u64, items.iter(), |this, item| {
+                        this.bind([item.into()])
+                    })
                 }
                 Value::Item(ModuleValue::Dictionary(items)) => {
                     self.rounds(it, items.len() as u64, items.iter(), |this, (key, item)| {
@@ -326,16 +335,22 @@ impl<'a> Evaluator<'a> {
             Root::Field(name) => defined!(views.field(module, name)).into(),
             Root::Local(slot) => self.locals[*slot].clone(),
             Root::Function(function) => {
-                let [Step::Call(arguments)] = &access.steps[..] else { return Ok(Value::Undefined) };
+                let [Step::Call(arguments)] = &access.steps[..] else {
+                    return Ok(Value::Undefined);
+                };
                 let arguments = defined!(self.arguments(arguments)?);
-                self.matches.steps.spend(function.bytes_read(&arguments, self.matches.data.len()))?;
+                self.matches
+                    .steps
+                    .spend(function.bytes_read(&arguments, self.matches.data.len()))?;
                 return Ok(defined!(views.call(module, &function.call, arguments)).into());
             }
         };
         for step in &access.steps {
             let Value::Item(item) = value else { return Ok(Value::Undefined) };
             value = match (step, item) {
-                (Step::Field(name), ModuleValue::Object(fields)) => defined!(fields.get(name)).into(),
+                (Step::Field(name), ModuleValue::Object(fields)) => {
+                    defined!(fields.get(name)).into()
+                }
                 (Step::Index(index), ModuleValue::Array(items)) => {
                     let index = self.integer(index)?.and_then(|it| usize::try_from(it).ok());
                     defined!(items.get(defined!(index))).into()

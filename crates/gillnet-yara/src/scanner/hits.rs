@@ -1,6 +1,6 @@
 //! The one pass over an input, which notes where the pieces are and confirms nothing.
 
-use crate::plan::{PieceId, PieceTable};
+use crate::plan::{Pass, PieceId};
 
 /// A piece's hits are kept up to this number, and one more for each [`BYTES_PER_KEPT_HIT`]. Past
 /// that its strings are searched for alone, which usually ends at once on an early match.
@@ -37,17 +37,17 @@ impl Hits {
 
     /// Does nothing if it has run on this input.
     #[inline]
-    pub(super) fn run(&mut self, pieces: &PieceTable, data: &[u8]) -> &Self {
+    pub(super) fn run(&mut self, pass: &Pass, data: &[u8]) -> &Self {
         if !self.has_run {
-            self.search(pieces, data);
+            self.search(pass, data);
         }
         self
     }
 
-    fn search(&mut self, pieces: &PieceTable, data: &[u8]) {
-        self.lists.resize(pieces.len(), List::default());
+    fn search(&mut self, pass: &Pass, data: &[u8]) {
+        self.lists.resize(self.lists.len().max(pass.len()), List::default());
         let most = (KEPT_HITS + data.len() / BYTES_PER_KEPT_HIT).min(ALL_KEPT_HITS) as u32;
-        pieces.matcher.for_each_match(data, |hit| {
+        pass.matcher.for_each_match(data, |hit| {
             let list = &mut self.lists[hit.pattern()];
             if list.len == 0 {
                 self.touched.push(hit.pattern() as PieceId);

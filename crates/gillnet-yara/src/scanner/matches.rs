@@ -1,12 +1,13 @@
 //! Answers a condition's questions about strings, and searches no further than each needs.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use foldhash::HashMap;
 
 use super::hits::Hits;
 use crate::limits::{MAX_MATCHES, OutOfSteps, Steps};
-use crate::plan::PieceTable;
+use crate::plan::Pass;
 use crate::strings::{Caches, Found, Lengths, Pattern, PatternId, Starts, Variant, Work};
 
 /// A string's starts are tried in blocks of this many bytes, so that a search can stop early.
@@ -40,7 +41,8 @@ struct Progress {
 
 pub(super) struct Matches<'a> {
     pub(super) patterns: &'a [Pattern],
-    pub(super) pieces: &'a PieceTable,
+    /// It may be changed until it has run.
+    pub(super) pass: Arc<Pass>,
     pub(super) data: &'a [u8],
     pub(super) memory: &'a mut Memory,
     pub(super) steps: Steps,
@@ -56,17 +58,25 @@ impl Matches<'_> {
     /// Whether the pass shows that there is no match.
     #[inline]
     fn is_absent(&mut self, pattern: PatternId) -> bool {
-        let pieces = self.pieces.of_pattern(pattern);
-        !pieces.is_empty() && !self.memory.hits.run(self.pieces, self.data).has_any(pieces)
+        let pieces = self.pass.of_pattern(pattern);
+        !pieces.is_empty() && !self.memory.hits.run(&self.pass, self.data).has_any(pieces)
     }
 
     /// The first `wanted` matches and perhaps more, or all if there are fewer.
     #[inline]
-    pub(super) fn first(&mut self, pattern: PatternId, wanted: usize) -> Result<&[Found], OutOfSteps> {
+    pub(super) fn first(
+        &mut self,
+        pattern: PatternId,
+        wanted: usize,
+    ) -> Result<&[Found], OutOfSteps> {
         if self.is_absent(pattern) { Ok(&[]) } else { self.extend(pattern, wanted, usize::MAX) }
     }
 
-    pub(super) fn at(&mut self, pattern: PatternId, start: i64) -> Result<Option<Found>, OutOfSteps> {
+    pub(super) fn at(
+        &mut self,
+        pattern: PatternId,
+        start: i64,
+    ) -> Result<Option<Found>, OutOfSteps> {
         let (data, patterns) = (self.data, self.patterns);
         let Some(start) = usize::try_from(start).ok().filter(|&start| start < data.len()) else {
             return Ok(None);
@@ -74,7 +84,10 @@ impl Matches<'_> {
         match &patterns[pattern as usize] {
             Pattern::Variants(variants) => {
                 let work = &mut self.work();
-                variants.iter().find_map(|it| it.match_at(data, start, work).transpose()).transpose()
+                variants
+                    .iter()
+                    .find_map(|it| it.match_at(data, start, work).transpose())
+                    .transpose()
             }
             Pattern::Chain { parts, .. } if self.at(parts[0], start as i64)?.is_none() => Ok(None),
             Pattern::Chain { .. } => {
@@ -129,17 +142,22 @@ impl Matches<'_> {
             let Pattern::Variants(variants) = &self.patterns[pattern as usize] else {
                 return Progress::default();
             };
-            let mut pieces = self.pieces.of_pattern(pattern);
+            let mut pieces = self.pass.of_pattern(pattern);
             let hits = variants.iter().map(|variant| {
                 let own = pieces.split_off(..variant.pieces().len()).filter(|it| !it.is_empty())?;
-                self.memory.hits.run(self.pieces, self.data).offsets(own)
+                self.memory.hits.run(&self.pass, self.data).offsets(own)
             });
             Progress { hits: hits.collect(), ..Progress::default() }
         })
     }
 
     /// Goes on until `wanted` matches are known, or all that start before `end`.
-    fn extend(&mut self, pattern: PatternId, wanted: usize, end: usize) -> Result<&[Found], OutOfSteps> {
+    fn extend(
+        &mut self,
+        pattern: PatternId,
+        wanted: usize,
+        end: usize,
+    ) -> Result<&[Found], OutOfSteps> {
         let (end, most) = (end.min(self.data.len()), wanted.min(MAX_MATCHES + 1));
         let is_enough = |it: &Progress| it.found.len() >= most || it.searched_to >= end;
         if !self.memory.progress.get(&pattern).is_some_and(is_enough) {
@@ -203,7 +221,7 @@ impl Matches<'_> {
     /// first match of the rest that starts within the gap after it.
     fn join(&mut self, parts: &[PatternId], gaps: &[Lengths]) -> Result<Vec<Found>, OutOfSteps> {
         let mut rare_first = parts.to_vec();
-        rare_first.sort_by_key(|&part| !self.pieces.has(part));
+        rare_first.sort_by_key(|&part| !self.pass.has(part));
         for part in rare_first {
             if self.first(part, 1)?.is_empty() {
                 return Ok(Vec::new());
@@ -215,7 +233,8 @@ impl Matches<'_> {
             let steps = heads.len() * Steps::OVERHEAD;
             let joined = heads.iter().filter_map(|head| {
                 let end = head.start + head.len;
-                let next = rest.get(rest.partition_point(|it| it.start < end.saturating_add(gap.min)))?;
+                let next =
+                    rest.get(rest.partition_point(|it| it.start < end.saturating_add(gap.min)))?;
                 let len = next.start + next.len - head.start;
                 (next.start - end <= gap.max).then_some(Found { len, ..*head })
             });
@@ -229,14 +248,15 @@ impl Matches<'_> {
 /// The next starts to try. Where the hits are known, the stretch before the next is passed over.
 fn next_block(variants: &[Variant], progress: &Progress, end: usize) -> Range<usize> {
     let from = progress.searched_to;
-    let firsts = variants.iter().zip(&progress.hits).map(|(variant, hits)| match (&variant.starts, hits) {
-        (Starts::Zero, _) if from > 0 => end,
-        (Starts::NearHits(pieces), Some(hits)) => {
-            let next = hits.get(hits.partition_point(|&hit| hit < from + pieces.offset.min));
-            next.map_or(end, |hit| hit.saturating_sub(pieces.offset.max))
-        }
-        _ => from,
-    });
+    let firsts =
+        variants.iter().zip(&progress.hits).map(|(variant, hits)| match (&variant.starts, hits) {
+            (Starts::Zero, _) if from > 0 => end,
+            (Starts::NearHits(pieces), Some(hits)) => {
+                let next = hits.get(hits.partition_point(|&hit| hit < from + pieces.offset.min));
+                next.map_or(end, |hit| hit.saturating_sub(pieces.offset.max))
+            }
+            _ => from,
+        });
     let start = firsts.min().unwrap_or(end).clamp(from, end);
     start..end.min(start + BLOCK_LEN)
 }

@@ -82,9 +82,9 @@ impl Scanner {
         memory.clear();
         evaluated.drain(..).for_each(|rule| verdicts[rule] = None);
         let (steps, views) = (Steps::new(self.max_steps, data.len()), &Views::new(data));
-        let (patterns, pieces) = (&program.patterns.list, &plan.pieces);
+        let (patterns, pass) = (&program.patterns.list, Arc::clone(&plan.passes.full));
         let flooded = Vec::new();
-        let matches = Matches { patterns, pieces, data, memory, steps: steps.clone(), flooded };
+        let matches = Matches { patterns, pass, data, memory, steps: steps.clone(), flooded };
         let (shared, locals) = Default::default();
         let mut evaluator = Evaluator {
             program,
@@ -143,11 +143,13 @@ fn pick_candidates<'a>(evaluator: &mut Evaluator<'a>, plan: &'a Plan, candidates
             candidates.extend(rules);
         }
     }
-    if plan.guards_of_pass.iter().any(|guard| evaluator.test(guard) != Verdict::Fails) {
-        let Matches { memory, data, .. } = &mut evaluator.matches;
-        for &piece in memory.hits.run(&plan.pieces, data).touched() {
-            candidates.extend(&plan.touched_rules[piece as usize]);
+    let (program, data) = (evaluator.program, evaluator.matches.data);
+    let may_hold = |guard| evaluator.test(guard) != Verdict::Fails;
+    if let Some(pass) = plan.passes.for_input(program, data.len(), may_hold) {
+        for &piece in evaluator.matches.memory.hits.run(&pass, data).touched() {
+            candidates.extend(&pass.touched_rules[piece as usize]);
         }
+        evaluator.matches.pass = pass;
     }
     candidates.sort_unstable();
     candidates.dedup();
@@ -179,7 +181,9 @@ fn list_strings(
         match string.listed {
             Listed::None => {}
             Listed::At(start) => matches.at(string.pattern, start)?.into_iter().for_each(add),
-            Listed::All => matches.first(string.pattern, usize::MAX)?.iter().for_each(|it| add(*it)),
+            Listed::All => {
+                matches.first(string.pattern, usize::MAX)?.iter().for_each(|it| add(*it))
+            }
         }
     }
     Ok(())

@@ -34,7 +34,11 @@ impl Value<'_> {
     }
 
     fn float(&self) -> Option<f64> {
-        if let Self::Float(number) = self { Some(*number) } else { self.integer().map(|it| it as f64) }
+        if let Self::Float(number) = self {
+            Some(*number)
+        } else {
+            self.integer().map(|it| it as f64)
+        }
     }
 
     #[inline]
@@ -59,7 +63,9 @@ impl Value<'_> {
     pub(super) fn compare(&self, comparison: Comparison, other: &Self) -> Option<bool> {
         match (self, other) {
             (Self::Int(a), Self::Int(b)) => Some(comparison.holds(a.cmp(b))),
-            (Self::Int(_) | Self::Float(_), _) => Some(comparison.of_floats(self.float()?, other.float()?)),
+            (Self::Int(_) | Self::Float(_), _) => {
+                Some(comparison.of_floats(self.float()?, other.float()?))
+            }
             _ => Some(comparison.holds(self.bytes()?.cmp(other.bytes()?))),
         }
     }

@@ -48,7 +48,7 @@ pub(crate) struct Work<'a> {
 }
 
 pub(crate) struct Automaton {
-    node: Node,
+    pub(super) node: Node,
     is_backward: bool,
     kind: MatchKind,
     dfa: OnceLock<Option<Box<DFA>>>,
@@ -103,7 +103,9 @@ impl Automaton {
         mut visit: impl FnMut(usize),
     ) -> Result<(), OutOfSteps> {
         let (bytes, beyond) = (data[span.clone()].iter().rev(), data[..span.start].last());
-        self.run(input(data, &span, is_anchored), bytes, beyond, work, |read| visit(span.end - read))
+        self.run(input(data, &span, is_anchored), bytes, beyond, work, |read| {
+            visit(span.end - read)
+        })
     }
 
     /// Calls `found` with the number of bytes read at each match. The byte `beyond` is only looked

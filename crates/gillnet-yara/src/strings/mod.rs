@@ -3,6 +3,7 @@
 mod automaton;
 mod node;
 mod pieces;
+mod prefix;
 mod rarity;
 mod reach;
 mod syntax;
@@ -15,6 +16,7 @@ use foldhash::HashMap;
 
 pub(crate) use automaton::{Caches, Work};
 pub(crate) use node::Lengths;
+pub(crate) use syntax::is_literal;
 pub(crate) use variant::{Found, Starts, Variant};
 
 use crate::limits::{DEFAULT_REACH, MAX_REGEX_STATES, OutOfSteps};
@@ -24,6 +26,9 @@ use syntax::{Flags, Parts};
 use variant::Form;
 
 pub(crate) type PatternId = u32;
+
+/// A longer expression is seldom written twice or hit at all, so looking for its twin does not pay.
+const MAX_SHARED_ITEMS: usize = 64;
 
 pub(crate) enum Pattern {
     /// Where several match at one place, the first counts.
@@ -95,10 +100,14 @@ impl Patterns {
     }
 
     fn intern(&mut self, body: Body, modifiers: Modifiers) -> PatternId {
-        *self.ids.entry((body, modifiers)).or_insert_with_key(|(body, modifiers)| {
+        let mut push = |(body, modifiers): &(Body, Modifiers)| {
             self.list.push(Pattern::Variants(modifiers.variants(body, self.reach)));
             self.list.len() as PatternId - 1
-        })
+        };
+        match &body {
+            Body::Node(node) if node.items().len() > MAX_SHARED_ITEMS => push(&(body, modifiers)),
+            _ => *self.ids.entry((body, modifiers)).or_insert_with_key(push),
+        }
     }
 }
 

@@ -30,7 +30,9 @@ impl ByteSet {
     }
 
     pub(crate) fn in_both_cases(self) -> Self {
-        self.iter().flat_map(|byte| [byte.to_ascii_lowercase(), byte.to_ascii_uppercase()]).collect()
+        self.iter()
+            .flat_map(|byte| [byte.to_ascii_lowercase(), byte.to_ascii_uppercase()])
+            .collect()
     }
 }
 
@@ -119,7 +121,8 @@ pub(crate) struct Lengths {
 
 impl Node {
     pub(crate) fn sequence(nodes: impl IntoIterator<Item = Self>) -> Self {
-        let mut flat = Vec::new();
+        let nodes = nodes.into_iter();
+        let mut flat = Vec::with_capacity(nodes.size_hint().0);
         for node in nodes {
             match node {
                 Self::Sequence(inner) => flat.extend(inner),

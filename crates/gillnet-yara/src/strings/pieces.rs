@@ -177,7 +177,8 @@ impl Spellings {
 /// The stretch of items that is cheapest to search for in all its spellings, and where it starts.
 fn best_stretch(items: &[Node]) -> Option<(usize, Choice)> {
     // Plain bytes alone have been tried.
-    let is_open = |item: &Node| matches!(item, Node::Byte(it) if it.folded().is_some() || *it == Masked::ANY);
+    let is_open =
+        |item: &Node| matches!(item, Node::Byte(it) if it.folded().is_some() || *it == Masked::ANY);
     if items.iter().all(is_open) {
         return None;
     }

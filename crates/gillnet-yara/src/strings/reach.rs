@@ -37,7 +37,8 @@ impl Reach {
         let items = unrolled(node);
         let (_, atom) = best_atom(&items);
         let part = |range: Range<usize>| Node::sequence(items[range].iter().cloned());
-        let (before, after) = (part(0..atom.start).lengths(), part(atom.start..items.len()).lengths());
+        let (before, after) =
+            (part(0..atom.start).lengths(), part(atom.start..items.len()).lengths());
         let max_len = before.max.min(reach) + after.max.min(reach);
         let atom = (before.min < before.max && max_len > reach).then(|| {
             let head = Automaton::longest(part(0..atom.end));
@@ -60,6 +61,10 @@ impl Reach {
         let atom_end = atom.head.end_of_match(data, span, true, work)?;
         Ok(atom_end.map(|end| end - atom.len + atom.reach))
     }
+}
+
+pub(super) fn has_atom(node: &Node) -> bool {
+    best_atom(&unrolled(node)).0 > 0
 }
 
 /// The first of the best stretches of items, with its score.

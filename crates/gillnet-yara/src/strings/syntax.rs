@@ -5,6 +5,7 @@ use boreal_parser::regex::{
     self as ast, AssertionKind, BracketedClassItem, ClassKind, PerlClass, PerlClassKind,
     RepetitionKind, RepetitionRange,
 };
+use boreal_parser::rule::{VariableDeclaration, VariableDeclarationValue};
 
 use super::node::{Assertion, ByteSet, Lengths, Masked, Node};
 
@@ -13,6 +14,21 @@ use super::node::{Assertion, ByteSet, Lengths, Masked, Node};
 const LONGEST_JUMP_IN_A_PART: u32 = 200;
 /// What YARA takes `{n,}` to end at.
 const MOST_REPEATS: u32 = 32767;
+
+/// Whether a string is plain bytes, however it is written.
+pub(crate) fn is_literal(string: &VariableDeclaration) -> bool {
+    let is_byte = |node: &ast::Node| matches!(node, ast::Node::Literal(_));
+    match &string.value {
+        VariableDeclarationValue::Bytes(_) => string.modifiers.base64.is_none(),
+        VariableDeclarationValue::HexString(tokens) => {
+            tokens.iter().all(|it| matches!(it, Token::Byte(_)))
+        }
+        VariableDeclarationValue::Regex(regex) => match &regex.ast {
+            ast::Node::Concat(items) => items.iter().all(is_byte),
+            only => is_byte(only),
+        },
+    }
+}
 
 /// A string's parts, with the lengths of the gaps between them.
 pub(super) struct Parts {
@@ -87,9 +103,11 @@ impl Flags {
     /// YARA cuts at `.{n,m}?` as at a jump, and then lets it pass line ends.
     pub(super) fn regex_parts(self, regex: &ast::Node) -> Parts {
         let jump = |item: &ast::Node| match item {
-            ast::Node::Repetition { node, kind: kind @ RepetitionKind::Range(_), greedy: false }
-                if matches!(**node, ast::Node::Dot) =>
-            {
+            ast::Node::Repetition {
+                node,
+                kind: kind @ RepetitionKind::Range(_),
+                greedy: false,
+            } if matches!(**node, ast::Node::Dot) => {
                 let (min, max) = bounds(kind);
                 Some((min, max.or(Some(MOST_REPEATS.max(min)))))
             }
@@ -104,7 +122,8 @@ impl Flags {
 
     pub(super) fn node(self, regex: &ast::Node) -> Node {
         let literal = |byte| Node::Byte(Masked::literal(byte, self.ignores_case));
-        let each = |nodes: &[ast::Node]| nodes.iter().map(|node| self.node(node)).collect::<Vec<_>>();
+        let each =
+            |nodes: &[ast::Node]| nodes.iter().map(|node| self.node(node)).collect::<Vec<_>>();
         match regex {
             ast::Node::Alternation(branches) => Node::Either(each(branches)),
             ast::Node::Concat(items) => Node::sequence(each(items)),

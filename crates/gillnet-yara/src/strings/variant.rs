@@ -9,7 +9,8 @@ use gillnet::{Case, Matcher};
 use super::automaton::{Automaton, Work};
 use super::node::{Lengths, Masked, Node};
 use super::pieces::{self, Choice};
-use super::reach::Reach;
+use super::prefix::Prefix;
+use super::reach::{self, Reach};
 use crate::limits::{OutOfSteps, Steps};
 
 /// With no more possible starts than this for a hit, each is simply tried.
@@ -39,6 +40,7 @@ enum Shape {
 struct Regex {
     forward: Automaton,
     reach: Reach,
+    prefix: Prefix,
     /// A wide expression with a word edge runs on a copy of the input without the zeros.
     needs_narrowing: bool,
 }
@@ -47,8 +49,14 @@ struct Regex {
 pub(crate) enum Starts {
     Zero,
     NearHits(Pieces),
-    /// There is no piece, so the whole expression reads the input backwards.
-    Anywhere { backward: Box<Automaton>, max_len: usize },
+    Anywhere(Box<Pieceless>),
+}
+
+/// Skips through the input if its first bytes are telling enough, or else reads it all, backwards.
+pub(crate) struct Pieceless {
+    prefix: Prefix,
+    backward: Automaton,
+    max_len: usize,
 }
 
 pub(crate) struct Pieces {
@@ -77,8 +85,8 @@ impl Starts {
             return Self::Zero;
         }
         let Some(Choice { pieces, before, .. }) = pieces::choose(node) else {
-            let backward = Automaton::backward(node.clone()).into();
-            return Self::Anywhere { backward, max_len };
+            let (prefix, backward) = (Prefix::new(node), Automaton::backward(node.clone()));
+            return Self::Anywhere(Pieceless { prefix, backward, max_len }.into());
         };
         let offset = Lengths { max: before.lengths().max.min(max_len), ..before.lengths() };
         Self::at_offset(pieces, offset, (offset.max - offset.min >= FEW_STARTS).then_some(before))
@@ -128,17 +136,24 @@ impl Form {
         self.variant(Shape::Xor(bytes.into(), keys), starts)
     }
 
-    pub(super) fn node(self, narrow: &Node, reach: usize) -> Variant {
+    pub(super) fn node(mut self, narrow: &Node, reach: usize) -> Variant {
         let needs_narrowing = self.is_wide && narrow.has_word_edge();
         let widened = self.is_wide.then(|| narrow.widened());
         let node = widened.as_ref().unwrap_or(narrow);
+        // YARA takes the bytes beside a match for narrow characters if the expression has no atom.
+        self.is_wide &= !self.is_full_word || reach::has_atom(narrow);
         if let Some(row) = node.as_fixed().filter(|row| !needs_narrowing && !row.is_empty()) {
             return self.fixed(row);
         }
         let forward = Automaton::forward(if needs_narrowing { narrow } else { node }.clone());
         let reach = Reach::new(node, reach);
         let starts = Starts::of(node, reach.max_len);
-        self.variant(Shape::Regex(Regex { forward, reach, needs_narrowing }.into()), starts)
+        self.variant(
+            Shape::Regex(
+                Regex { prefix: Prefix::new(node), forward, reach, needs_narrowing }.into(),
+            ),
+            starts,
+        )
     }
 }
 
@@ -158,6 +173,9 @@ impl Variant {
         start: usize,
         work: &mut Work,
     ) -> Result<Option<Found>, OutOfSteps> {
+        if !self.has_edge(data, start, true) {
+            return Ok(None);
+        }
         let (rest, mut xor_key) = (&data[start..], 0);
         let mut compared = |equal: usize, len: usize| {
             work.steps.spend(equal + Steps::OVERHEAD).map(|()| (equal == len).then_some(len))
@@ -174,17 +192,21 @@ impl Variant {
             }
             Shape::Regex(regex) => regex.len_at(data, start, work)?,
         };
-        let is_whole = |&len: &usize| self.is_whole_word(data, start..start + len);
-        Ok(len.filter(is_whole).map(|len| Found { start, len, xor_key }))
+        Ok(len.filter(|len| self.has_edge(data, start + len, false)).map(|len| Found {
+            start,
+            len,
+            xor_key,
+        }))
     }
 
-    fn is_whole_word(&self, data: &[u8], range: Range<usize>) -> bool {
+    /// Whether `fullword` lets a match start or end at `at`.
+    fn has_edge(&self, data: &[u8], at: usize, is_start: bool) -> bool {
         let Some(char_len) = self.word_char_len else { return true };
-        let is_word_char = |at: usize| match data.get(at..at + char_len) {
-            Some([byte] | [byte, 0]) => byte.is_ascii_alphanumeric(),
-            _ => false,
-        };
-        !range.start.checked_sub(char_len).is_some_and(is_word_char) && !is_word_char(range.end)
+        let outside = if is_start { at.checked_sub(char_len) } else { Some(at) };
+        match outside.and_then(|at| data.get(at..at + char_len)) {
+            Some([byte] | [byte, 0]) => !byte.is_ascii_alphanumeric(),
+            _ => true,
+        }
     }
 }
 
@@ -195,6 +217,9 @@ impl Regex {
         start: usize,
         work: &mut Work,
     ) -> Result<Option<usize>, OutOfSteps> {
+        if !self.needs_narrowing && !self.prefix.allows(&self.forward.node, &data[start..]) {
+            return work.steps.spend(Steps::OVERHEAD).map(|()| None);
+        }
         let limit = data.len().min(start + self.reach.max_len);
         let Some(len) = self.len_within(data, start..limit, work)? else { return Ok(None) };
         match self.reach.latest_end(data, start..start + len, work)? {
@@ -247,7 +272,12 @@ impl Starts {
                 visit(0);
                 return Ok(());
             }
-            Self::Anywhere { backward, max_len } => {
+            Self::Anywhere(pieceless) => {
+                let Pieceless { prefix, backward, max_len } = &**pieceless;
+                if prefix.can_skip(&backward.node) {
+                    let read = prefix.each_start(&backward.node, data, range.clone(), visit);
+                    return work.steps.spend(read / 2);
+                }
                 let span = range.start..data.len().min(range.end + max_len);
                 return backward.each_start(data, span, false, work, visit);
             }

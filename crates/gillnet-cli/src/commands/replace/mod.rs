@@ -10,7 +10,7 @@ use std::time::Instant;
 use anyhow::{Result, bail};
 use gillnet::{Matcher, Replacement};
 
-use crate::batch::{Subject, Batch, InputArgs, Job, Needs};
+use crate::batch::{Batch, InputArgs, Job, Needs, Subject};
 use crate::input::decode::Keep;
 use crate::input::patterns::{KindArg, PatternArgs};
 use crate::input::reader::Reader;

@@ -95,7 +95,8 @@ impl Shown {
 
 fn parse_definition(text: &str) -> Result<(String, Value), &'static str> {
     let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
-    let is_number = value.trim_start_matches('-').bytes().all(|it| it.is_ascii_digit() || it == b'.');
+    let is_number =
+        value.trim_start_matches('-').bytes().all(|it| it.is_ascii_digit() || it == b'.');
     let number = || value.parse().map(Value::Integer).or(value.parse().map(Value::Float)).ok();
     let typed = value.parse().map(Value::Boolean).ok().or_else(|| number().filter(|_| is_number));
     Ok((name.to_owned(), typed.unwrap_or_else(|| value.into())))
@@ -127,7 +128,8 @@ impl Args {
             };
             match added {
                 Err(error) if error.rule().is_some() => {
-                    let flag = if error.to_string().ends_with("define it") { " with -d" } else { "" };
+                    let flag =
+                        if error.to_string().ends_with("define it") { " with -d" } else { "" };
                     bail!("{error}{flag} (--skip-bad-rules leaves such rules out)");
                 }
                 Err(error) => return Err(error.into()),
@@ -136,7 +138,9 @@ impl Args {
         }
         self.tell_of(&compiler);
         let rules = compiler.build_only(|rule| self.selects(rule))?;
-        if let Some(name) = self.identifier.iter().find(|name| rules.iter().all(|it| it.name() != *name)) {
+        if let Some(name) =
+            self.identifier.iter().find(|name| rules.iter().all(|it| it.name() != *name))
+        {
             bail!("no rule is named {name}, or it is private or was skipped");
         }
         let has_any = rules.iter().next().is_some();

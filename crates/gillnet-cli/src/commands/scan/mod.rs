@@ -91,7 +91,8 @@ impl Scan<'_> {
             scratch.reported.retain(|_| number > 0);
             scratch.reported.push((number, matches.clone()));
         }
-        let is_one_of_several = job.batch.inputs.are_several || job.member.is_some() || self.args.unpack;
+        let is_one_of_several =
+            job.batch.inputs.are_several || job.member.is_some() || self.args.unpack;
         let source = print::Source { name: job.name, layer: job.layer, data, is_one_of_several };
         source.print(&mut job.out, &self.args.shown, &matches)?;
         Ok(!matches.is_empty())

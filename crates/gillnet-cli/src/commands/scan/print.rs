@@ -23,14 +23,20 @@ pub(super) struct Source<'a> {
 }
 
 impl Source<'_> {
-    pub(super) fn print(&self, out: &mut Out, shown: &Shown, matches: &[RuleMatch]) -> io::Result<()> {
+    pub(super) fn print(
+        &self,
+        out: &mut Out,
+        shown: &Shown,
+        matches: &[RuleMatch],
+    ) -> io::Result<()> {
         if matches.is_empty() && !shown.count {
             return Ok(());
         }
         if shown.json {
             return self.print_json(out, shown, matches);
         }
-        let name = [&cell(self.name, out.sink.is_terminal), self.layer.suffix().as_bytes()].concat();
+        let name =
+            [&cell(self.name, out.sink.is_terminal), self.layer.suffix().as_bytes()].concat();
         if shown.count {
             if self.is_one_of_several {
                 out.write_all(&[&name[..], b": "].concat())?;

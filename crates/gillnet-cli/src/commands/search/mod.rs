@@ -14,7 +14,7 @@ pub(crate) use args::{Args, respell_context};
 use args::{BinaryFiles, When};
 use by_line::{LineSearch, Report};
 
-use crate::batch::{Subject, Batch, Needs};
+use crate::batch::{Batch, Needs, Subject};
 use crate::find::line_finder::{EmptyPattern, LineFinder, LineTest};
 use crate::find::line_set::LineSet;
 use crate::find::select::{Nul, Selector};
@@ -58,7 +58,8 @@ pub(crate) fn run(mut args: Args) -> Result<bool> {
         LineTest::LookUp(_) => None,
     };
     let matcher = matcher.as_ref();
-    let stats = args.inputs.stats(started, matcher.cloned().map_or(Subject::LineSet, Subject::Matcher));
+    let stats =
+        args.inputs.stats(started, matcher.cloned().map_or(Subject::LineSet, Subject::Matcher));
     let mut style = args.style(patterns, matcher);
     let batch = Batch::new(&args.inputs, &args.operands, Some(patterns), args.needs(&style))?;
     style.with_names |= batch.inputs.are_several && !args.output.no_filename;
