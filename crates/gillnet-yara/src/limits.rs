@@ -13,7 +13,7 @@ pub(crate) const MAX_DEPTH: usize = 200;
 const STEPS_PER_BYTE: u64 = 64;
 
 /// The work that a rule may still do on an input. A step is about what reading one byte takes.
-/// Steps are counted in place of time so that a verdict is the same on every machine.
+/// Steps are counted in place of time so that a slow or busy machine changes no verdict.
 #[derive(Clone)]
 pub(crate) struct Steps(u64);
 

@@ -84,7 +84,7 @@ fn sets_external_variables() {
     dir.run(&format!("{defined} d.yar in")).prints(native("d in/a\n"));
     dir.run(&format!("{defined} -d filename=a d.yar in/b")).prints("d in/b\n");
     dir.run("scan d.yar in").fails("d.yar:1: rule d: n is not an earlier rule");
-    dir.run("scan d.yar in").says("define it with -d");
+    dir.run("scan d.yar in").says("as with -d n=VALUE");
 }
 
 #[test]

@@ -301,7 +301,7 @@ fn bound_by(global: &str) -> String {
 
 fn resolve(source: &Source, include: &Include) -> PathBuf {
     let folder = source.path.as_deref().and_then(Path::parent).unwrap_or(Path::new(""));
-    folder.join(source::include_path(&include.path))
+    folder.join(source::unescaped(&include.path))
 }
 
 fn identity(path: &Path) -> PathBuf {

@@ -28,11 +28,16 @@ impl Source {
     }
 
     pub(super) fn new(path: Option<&Path>, bytes: &[u8]) -> Result<Self, Error> {
-        let text = match encoding_rs::Encoding::for_bom(bytes) {
+        let mut text = match encoding_rs::Encoding::for_bom(bytes) {
             Some((encoding, len)) if encoding == encoding_rs::UTF_8 => escaped(&bytes[len..]),
             Some((encoding, _)) => escaped(encoding.decode(bytes).0.as_bytes()),
             None => escaped(bytes),
         };
+        if !text.contains('\n') {
+            text = text.replace('\r', "\n");
+        }
+        // The parser wants a line end after a comment.
+        text.push('\n');
         let source = Self { path: path.map(Into::into), text };
         let message = if source.text.starts_with("YARA") && source.text.contains('\0') {
             "these rules were compiled by yarac; give their source"
@@ -61,8 +66,7 @@ impl Source {
             let at = diagnostic.labels.first().map_or(0, |label| label.range.start);
             let at = at.min(text.trim_ascii_end().len() - 1);
             let around = item_around(&text, at);
-            let near = text[at..].lines().next().unwrap_or_default().trim_ascii();
-            let message = format!("{} at `{}`", diagnostic.message, &near[..near.len().min(40)]);
+            let message = explain(&diagnostic.message, &text[at..]);
             let header = Header::of(&text[around.clone()]);
             unparsed.push(Unparsed {
                 fault: Fault { at, message },
@@ -75,6 +79,20 @@ impl Source {
             text.replace_range(around.clone(), &" ".repeat(around.len()));
         }
         (Vec::new(), unparsed)
+    }
+}
+
+/// The parser's message, with the text at which it stopped.
+fn explain(message: &str, rest: &str) -> String {
+    let line = unescaped(rest.lines().next().unwrap_or_default().trim_ascii());
+    let near: String = line.chars().take(40).collect();
+    // A rule that was copied from a web page often has curly quotes or spaces that do not break.
+    match near.chars().next().filter(|first| !first.is_ascii()) {
+        Some(first) => {
+            let code = u32::from(first);
+            format!("{message} at `{near}`; U+{code:04X} can stand only in a string or a comment")
+        }
+        None => format!("{message} at `{near}`"),
     }
 }
 
@@ -98,19 +116,25 @@ fn escaped(bytes: &[u8]) -> String {
     text
 }
 
-/// Undoes [`escaped`] in the path of an include, which has no escapes of its own.
-pub(super) fn include_path(written: &str) -> PathBuf {
+/// Undoes [`escaped`], for a message or for the path of an include, which has no escapes of its own.
+pub(super) fn unescaped(written: &str) -> String {
     let (mut bytes, mut rest) = (Vec::new(), written);
     while let Some((before, after)) = rest.split_once("\\x") {
         bytes.extend_from_slice(before.as_bytes());
         let byte = after.get(..2).and_then(|digits| u8::from_str_radix(digits, 16).ok());
         match byte.filter(|byte| !byte.is_ascii()) {
-            Some(byte) => (_, rest) = (bytes.push(byte), &after[2..]),
-            None => (_, rest) = (bytes.extend_from_slice(b"\\x"), after),
+            Some(byte) => {
+                bytes.push(byte);
+                rest = &after[2..];
+            }
+            None => {
+                bytes.extend_from_slice(b"\\x");
+                rest = after;
+            }
         }
     }
     bytes.extend_from_slice(rest.as_bytes());
-    String::from_utf8_lossy(&bytes).into_owned().into()
+    String::from_utf8_lossy(&bytes).into_owned()
 }
 
 struct Header<'a> {

@@ -124,8 +124,10 @@ impl<'a> Lowering<'a> {
                     ));
                 }
                 _ => {
-                    let what = "is not an earlier rule; if it is an external variable, define it";
-                    return Err(self.fault(identifier, what));
+                    let what = format!(
+                        "is not an earlier rule; if it is an external variable, define it, as with -d {name}=VALUE"
+                    );
+                    return Err(self.fault(identifier, &what));
                 }
             };
             (Expr::File(variable), Type::Bytes)

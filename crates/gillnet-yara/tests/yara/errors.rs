@@ -30,6 +30,7 @@ const BAD: &[(&str, &str)] = &[
     ("condition: 1 \\ 0 }", "divides by zero"),
     ("condition: for any a, b in (1..2) : (a) }", "takes 1 variable"),
     ("condition: /a/ }", "only after `matches`"),
+    ("condition: “x” }", "at `“x” }`; U+201C can stand only in a string"),
     ("condition: true and }", "syntax error at `}`"),
     ("condition: true", "syntax error"),
 ];

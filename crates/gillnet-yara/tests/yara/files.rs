@@ -31,7 +31,10 @@ fn rules_are_read_however_they_were_saved() {
         format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let latin1: Vec<_> = text.chars().map(|c| c as u8).collect();
     let marked = format!("\u{feff}{text}");
-    let rows: [(&[u8], &[u8]); 4] = [
+    let (old_mac, unended) = (text.replace("\r\n", "\r"), format!("{text}// The end"));
+    let rows: [(&[u8], &[u8]); 6] = [
+        (old_mac.as_bytes(), "éé".as_bytes()),
+        (unended.as_bytes(), "éé".as_bytes()),
         (text.as_bytes(), "éé".as_bytes()),
         (marked.as_bytes(), "éé".as_bytes()),
         (&utf16, "éé".as_bytes()),

@@ -128,9 +128,7 @@ impl Args {
             };
             match added {
                 Err(error) if error.rule().is_some() => {
-                    let flag =
-                        if error.to_string().ends_with("define it") { " with -d" } else { "" };
-                    bail!("{error}{flag} (--skip-bad-rules leaves such rules out)");
+                    bail!("{error} (--skip-bad-rules leaves such rules out)");
                 }
                 Err(error) => return Err(error.into()),
                 Ok(_) => {}
