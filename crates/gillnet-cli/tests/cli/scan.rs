@@ -135,7 +135,7 @@ fn scans_a_large_file_or_pipe_whole() {
 fn scans_the_members_of_archives_under_their_own_names() {
     let dir = dir();
     dir.write("php.yar", r#"rule php { condition: extension == ".php" and filesize == 3 }"#);
-    dir.write("a.tgz", packers::gzip(&packers::tar(&[("www/x.php", b"tea"), ("y", b"tea")])));
+    dir.write("a.tgz", packers::gzip(packers::tar(&[("www/x.php", b"tea"), ("y", b"tea")])));
     dir.run("scan --archives php.yar a.tgz").prints("php a.tgz[www/x.php]\n");
     dir.run("scan php.yar a.tgz").ends(1, "").says("was not opened");
     dir.run("scan -w php.yar a.tgz").finds_nothing();

@@ -5,17 +5,16 @@ use std::rc::Rc;
 use boreal::module::Value as ModuleValue;
 
 use super::matches::Matches;
-use super::value::Value;
+use super::value::{Value, defined};
 use crate::condition::operators::Comparison;
 use crate::condition::{
-    Access, Argument, Expr, FileVariable, Loop, Over, Place, Program, Quantifier, Root, Step, Str,
-    least_for_percent,
+    Expr, FileVariable, Loop, Over, Place, Program, Quantifier, Str, least_for_percent,
 };
 use crate::limits::{OutOfSteps, Steps};
 use crate::modules::Views;
 use crate::strings::PatternId;
 
-type Outcome<T> = Result<T, OutOfSteps>;
+pub(super) type Outcome<T> = Result<T, OutOfSteps>;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Verdict {
@@ -56,16 +55,6 @@ enum Needed {
     AtLeast(u64),
 }
 
-/// Leaves the function with an undefined value, unless `$option` has one.
-macro_rules! defined {
-    ($option:expr) => {
-        match $option {
-            Some(value) => value,
-            None => return Ok(Default::default()),
-        }
-    };
-}
-
 impl<'a> Evaluator<'a> {
     /// Each rule has steps of its own, even where another rule names it.
     pub(super) fn verdict(&mut self, rule: usize) -> Verdict {
@@ -102,13 +91,13 @@ impl<'a> Evaluator<'a> {
         Ok(self.value(expr)?.truth() == Some(true))
     }
 
-    fn integer(&mut self, expr: &'a Expr) -> Outcome<Option<i64>> {
+    pub(super) fn integer(&mut self, expr: &'a Expr) -> Outcome<Option<i64>> {
         Ok(self.value(expr)?.integer())
     }
 
     /// The commonest operands are settled without a call.
     #[inline]
-    fn value(&mut self, expr: &'a Expr) -> Outcome<Value<'a>> {
+    pub(super) fn value(&mut self, expr: &'a Expr) -> Outcome<Value<'a>> {
         match expr {
             Expr::Int(number) => Ok(Value::Int(*number)),
             Expr::Filesize => Ok(Value::Int(self.matches.data.len() as i64)),
@@ -318,69 +307,6 @@ impl<'a> Evaluator<'a> {
             this.locals.truncate(outer);
             holds
         })
-    }
-
-    fn ask_once(&mut self, index: usize) -> Outcome<Value<'a>> {
-        if let Some(Some(answer)) = self.shared.get(index) {
-            return Ok(answer.clone());
-        }
-        let answer = self.ask(&self.program.shared[index])?;
-        self.shared.resize(self.program.shared.len(), None);
-        Ok(self.shared[index].insert(answer).clone())
-    }
-
-    fn ask(&mut self, access: &'a Access) -> Outcome<Value<'a>> {
-        let (views, module) = (self.views, access.module);
-        let mut value = match &access.root {
-            Root::Field(name) => defined!(views.field(module, name)).into(),
-            Root::Local(slot) => self.locals[*slot].clone(),
-            Root::Function(function) => {
-                let [Step::Call(arguments)] = &access.steps[..] else {
-                    return Ok(Value::Undefined);
-                };
-                let arguments = defined!(self.arguments(arguments)?);
-                self.matches
-                    .steps
-                    .spend(function.bytes_read(&arguments, self.matches.data.len()))?;
-                return Ok(defined!(views.call(module, &function.call, arguments)).into());
-            }
-        };
-        for step in &access.steps {
-            let Value::Item(item) = value else { return Ok(Value::Undefined) };
-            value = match (step, item) {
-                (Step::Field(name), ModuleValue::Object(fields)) => {
-                    defined!(fields.get(name)).into()
-                }
-                (Step::Index(index), ModuleValue::Array(items)) => {
-                    let index = self.integer(index)?.and_then(|it| usize::try_from(it).ok());
-                    defined!(items.get(defined!(index))).into()
-                }
-                (Step::Index(key), ModuleValue::Dictionary(items)) => {
-                    defined!(items.get(defined!(self.value(key)?.bytes()))).into()
-                }
-                (Step::Call(arguments), ModuleValue::Function(function)) => {
-                    let arguments = defined!(self.arguments(arguments)?);
-                    defined!(views.call(module, &**function, arguments)).into()
-                }
-                _ => Value::Undefined,
-            };
-        }
-        Ok(value)
-    }
-
-    /// `None` if one is undefined.
-    fn arguments(&mut self, arguments: &'a [Argument]) -> Outcome<Option<Vec<ModuleValue>>> {
-        // A call allocates, and takes several times as long as a round of a loop.
-        self.matches.steps.spend(8 * Steps::OVERHEAD)?;
-        let mut values = Vec::with_capacity(arguments.len());
-        for argument in arguments {
-            values.push(match argument {
-                Argument::Value(expr) => defined!(self.value(expr)?.for_module()),
-                Argument::Boolean(expr) => defined!(self.value(expr)?.truth()).into(),
-                Argument::Regex(index) => self.program.module_regexes[*index].clone().into(),
-            });
-        }
-        Ok(Some(values))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Scans one input: picks the rules that may hold, evaluates them, and reports.
 
+mod ask;
 mod evaluate;
 mod hits;
 mod matches;

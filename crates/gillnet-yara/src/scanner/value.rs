@@ -6,6 +6,18 @@ use boreal::module::Value as ModuleValue;
 
 use crate::condition::operators::{Arithmetic, Comparison};
 
+/// Leaves the function with an undefined value, unless `$option` has one.
+macro_rules! defined {
+    ($option:expr) => {
+        match $option {
+            Some(value) => value,
+            None => return Ok(Default::default()),
+        }
+    };
+}
+
+pub(super) use defined;
+
 #[derive(Clone, Default)]
 pub(super) enum Value<'a> {
     #[default]

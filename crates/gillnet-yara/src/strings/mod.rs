@@ -6,6 +6,7 @@ mod pieces;
 mod prefix;
 mod rarity;
 mod reach;
+mod starts;
 mod syntax;
 mod variant;
 
@@ -16,8 +17,9 @@ use foldhash::HashMap;
 
 pub(crate) use automaton::{Caches, Work};
 pub(crate) use node::Lengths;
+pub(crate) use starts::Starts;
 pub(crate) use syntax::is_literal;
-pub(crate) use variant::{Found, Starts, Variant};
+pub(crate) use variant::{Found, Variant};
 
 use crate::limits::{DEFAULT_REACH, MAX_REGEX_STATES, OutOfSteps};
 use automaton::Automaton;
