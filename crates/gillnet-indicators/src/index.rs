@@ -17,6 +17,7 @@ use crate::Kind;
 use crate::entries::Entries;
 use crate::hash::Hasher;
 use crate::parse::{self, Addresses};
+use crate::search::may_end_separator;
 
 /// With three bits set for each hash, under 1% of the absent ones pass.
 const FILTER_BITS_PER_HASH: usize = 16;
@@ -180,6 +181,8 @@ pub(crate) struct Index {
     pub(crate) has_emails: bool,
     /// The length of the longest URL's key, or 0.
     pub(crate) longest_url: usize,
+    /// The hash of each URL up to each separator in its path, sorted. Streams need them.
+    pub(crate) urls_to_separators: Vec<u64>,
     /// The internationalised hosts in Unicode, each labelled with its ASCII form.
     pub(crate) unicode_hosts: Option<Matcher>,
 }
@@ -189,6 +192,7 @@ impl Index {
         let (mut block_sizes, mut hash_lens) = (BlockSizes::default(), Vec::new());
         let (mut has_names, mut has_emails, mut longest_url) = (false, false, 0);
         let (mut marks, mut international) = (Vec::new(), Vec::new());
+        let mut urls_to_separators = Vec::new();
         let punycode = memchr::memmem::Finder::new("xn--");
         for entry in &entries.list {
             let key = entries.key(entry);
@@ -205,8 +209,13 @@ impl Index {
                 }
                 Kind::Url => {
                     longest_url = longest_url.max(key.len());
-                    let folders = table.url_hashes(key).filter(|&(_, byte)| byte == b'/');
-                    marks.extend(folders.map(|(hash, _)| hash));
+                    for (hash, byte) in table.url_hashes(key) {
+                        if byte == b'/' {
+                            marks.push(hash);
+                        } else if may_end_separator(byte) {
+                            urls_to_separators.push(hash);
+                        }
+                    }
                     parse::host_of_url(key)
                 }
                 Kind::Email => {
@@ -227,6 +236,8 @@ impl Index {
         let count = table.links.len() + marks.len();
         let filter = Filter::new(count, table.links.iter().map(|link| link.hash).chain(marks));
         let unicode_hosts = unicode_matcher(international);
+        urls_to_separators.sort_unstable();
+        urls_to_separators.dedup();
         Self {
             entries,
             table,
@@ -236,6 +247,7 @@ impl Index {
             has_names,
             has_emails,
             longest_url,
+            urls_to_separators,
             unicode_hosts,
         }
     }
@@ -245,6 +257,7 @@ impl Index {
             + size_of_val(&self.table.heads[..])
             + size_of_val(&self.table.links[..])
             + size_of_val(&self.filter.0[..])
+            + size_of_val(&self.urls_to_separators[..])
             + size_of_val(&self.block_sizes.narrow[..])
             + self.unicode_hosts.as_ref().map_or(0, Matcher::memory_usage)
     }

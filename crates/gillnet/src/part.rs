@@ -75,7 +75,7 @@ impl PartSearch {
         let range = self.range.clone();
         match self.kind {
             MatchKind::Overlapping => {
-                self.guessed.extend(searcher.ending_in(text, range).take(self.max_kept));
+                self.guessed.extend(searcher.ending_in(text, 0, range).take(self.max_kept));
             }
             kind => self.guessed.extend(searcher.matches(text, range, kind).take(self.max_kept)),
         }
@@ -102,7 +102,7 @@ impl PartSearch {
             return &self.guessed;
         }
         if is_overlapping {
-            searcher.ending_in(text, range).for_each(visit);
+            searcher.ending_in(text, 0, range).for_each(visit);
             return &[];
         }
         let mut guesses = if is_complete { &self.guessed[..] } else { &[] };

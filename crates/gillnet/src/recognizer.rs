@@ -59,6 +59,14 @@ pub trait Recognizer: Send + Sync + UnwindSafe + RefUnwindSafe {
     /// How many bytes on each side of an occurrence can decide whether it is one.
     fn edge_len(&self) -> usize;
 
+    /// For a `text` of which more may follow: an offset such that no continuation can change the
+    /// occurrences that start before it. A [`Stream`](crate::Stream) reports those at once. With the
+    /// default of 0, it waits for a line end or for the longest possible occurrence.
+    fn final_len(&self, text: &[u8]) -> usize {
+        let _ = text;
+        0
+    }
+
     /// One line for [`Matcher::plan`].
     fn description(&self) -> String;
 

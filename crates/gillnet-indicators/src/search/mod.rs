@@ -15,9 +15,12 @@ mod digests;
 mod edges;
 mod names;
 mod recognizer;
+mod separators;
 mod urls;
 
 use std::ops::Range;
+
+pub(crate) use separators::may_end_separator;
 
 use crate::Kind;
 use crate::index::Index;
@@ -54,6 +57,8 @@ struct Scan<'i, 'h> {
     hits: Vec<Hit>,
     /// The end of the last run of colons and hexadecimal digits that was read.
     colons_read: usize,
+    /// Where the first URL starts that has been read through a separator at the end of the text.
+    first_open_url: usize,
     /// The first `waiting` of these have not been tested against the filter yet.
     tokens: [Token; BATCH_LEN],
     waiting: usize,
@@ -75,6 +80,7 @@ impl<'i, 'h> Scan<'i, 'h> {
             text,
             hits: Vec::new(),
             colons_read: 0,
+            first_open_url: usize::MAX,
             tokens: Default::default(),
             waiting: 0,
         }

@@ -47,6 +47,10 @@ impl Recognizer for Index {
         EDGE_LEN
     }
 
+    fn final_len(&self, text: &[u8]) -> usize {
+        Index::final_len(self, text)
+    }
+
     fn description(&self) -> String {
         let count = self.entries.list.len();
         format!("indicators: {count}; a vector scan finds what could be one, and that is looked up")

@@ -97,6 +97,9 @@ impl Scan<'_, '_> {
             key.push(unit.byte);
             hash = index.table.hasher.extend(hash, unit.byte);
             at += unit.len;
+            if at == text.len() && index.urls_to_separators.binary_search(&hash).is_ok() {
+                self.first_open_url = self.first_open_url.min(start);
+            }
             let may_end = unit.byte == b'/' || !goes_on(text, at, is_escaped);
             if may_end && index.filter.may_hold(hash) {
                 self.look_up(Kind::Url, hash, &key, start..at);

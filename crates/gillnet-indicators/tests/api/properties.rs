@@ -163,6 +163,50 @@ fn streams_may_be_cut_anywhere() {
     }
 }
 
+/// The signs here are separators, but for where they go on with a listed URL or mailbox.
+#[test]
+fn a_stream_reports_nothing_early_and_everything_at_a_separator() {
+    let signs =
+        ["/a b", "/a b,", "/é", " b", ",", "'", "o'", "\"", "，", "é", "&amp;", "?", "[", "]", "ü"];
+    let urls = "http://shop.test/a%20b\nhttp://shop.test/a%20b,\nhttp://shop.test/%C3%A9%20b\n";
+    let more = ["", urls, "o'www@shop.test\nhttp://[2001:db8::7]/x\n", "üshop.test\n"];
+    for (seed, kind) in (0..60 * scale()).flat_map(|seed| KINDS.map(|kind| (seed, kind))) {
+        let mut rng = Rng::with_seed(seed);
+        let feed = LISTED.iter().map(Listed::line).collect::<String>() + more[seed as usize % 4];
+        let piece = |_| if rng.u8(..3) == 0 { rng.choice(signs) } else { rng.choice(PIECES) };
+        let text = (0..150).filter_map(piece).collect::<String>() + "\t";
+        let indicators = indicators(feed);
+        let (mut stream, mut actual) = (indicators.matcher().stream(kind), Vec::new());
+        for byte in text.bytes() {
+            stream.push([byte], |m, _| {
+                actual.push((m.pattern(), m.start() as usize, m.end() as usize))
+            });
+        }
+        let expected: Vec<_> = indicators.matcher().matches(&text, kind).map(found).collect();
+        assert_eq!(actual, expected, "seed {seed}, {kind:?} in {text:?}");
+    }
+}
+
+#[test]
+fn a_stream_waits_only_for_the_end_of_a_token() {
+    let indicators = indicators("10.1.2.3\na.test\nhttp://b.test/my\nhttp://b.test/my%20file\n");
+    let rows = [
+        "10.1.2.3:80 ",
+        "\"www.a.test\"",
+        "见a.test，",
+        "b.test/my,",
+        "b.test/my fig ",
+        "b.test/my file ",
+    ];
+    for text in rows {
+        let (mut stream, mut times) = (indicators.matcher().stream(KINDS[0]), Vec::new());
+        for (len, byte) in (1..).zip(text.bytes()) {
+            stream.push([byte], |_, _| times.push(len));
+        }
+        assert_eq!(times, [text.len()], "{text}");
+    }
+}
+
 #[test]
 fn a_stream_stays_stopped() {
     let mut stream = indicators("a.test").matcher().stream(MatchKind::Overlapping);

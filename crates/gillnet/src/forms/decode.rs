@@ -50,6 +50,34 @@ impl Escaping {
             .find(|&at| self.read(&input[at..], &mut [0; 4]).is_some())
     }
 
+    /// The length of `input` without an end that more input could have decoded in another way.
+    pub(crate) fn final_len(self, input: &[u8]) -> usize {
+        // An `x` is any hexadecimal digit, and an `h` one that makes a high surrogate.
+        let shapes: &[&[u8]] =
+            if self == Self::Json { &[br"\uxxxx", br"\udhxx\udxxx"] } else { &[b"%xx"] };
+        let fits = |(&byte, &shape): (&u8, &u8)| match shape {
+            b'x' => byte.is_ascii_hexdigit(),
+            b'h' => matches!(byte.to_ascii_lowercase(), b'8' | b'9' | b'a' | b'b'),
+            b'd' => byte.eq_ignore_ascii_case(&b'd'),
+            _ => byte == shape,
+        };
+        let is_cut_short = |&start: &usize| {
+            let rest = &input[start..];
+            shapes.iter().any(|shape| rest.len() < shape.len() && rest.iter().zip(*shape).all(fits))
+        };
+        let mut starts = input.len().saturating_sub(MAX_ESCAPE_LEN)..input.len();
+        let Some(start) = starts.find(is_cut_short) else { return input.len() };
+        if self != Self::Json {
+            return start;
+        }
+        let run = input[..=start].iter().rev().take(MAX_BACKSLASHES + 1);
+        match run.take_while(|&&byte| byte == b'\\').count() {
+            run @ ..=MAX_BACKSLASHES => start + 1 - run,
+            // What follows a run that is not decoded is not either, but may start an escape itself.
+            _ => starts.find(|&later| input[later] == b'\\').unwrap_or(input.len()),
+        }
+    }
+
     /// Decodes the escape that `text` starts with into `out`. Gives its length in each.
     #[inline]
     fn read(self, text: &[u8], out: &mut [u8; 4]) -> Option<(usize, usize)> {
@@ -90,6 +118,8 @@ pub(crate) struct Decoded {
     escapes: Vec<Escape>,
     /// Where the escapes that a match must hold one of start in the input; see [`Escaping::find`].
     required: Vec<usize>,
+    /// Whether a match may follow an escape in place of holding one.
+    may_follow: bool,
 }
 
 impl Decoded {
@@ -106,7 +136,14 @@ impl Decoded {
         self.escapes.iter().any(|escape| escape.decoded.len() > 1)
     }
 
+    /// Lets a match that holds no escape follow one: `key` is a word in `a%20key` only once that is
+    /// decoded. It lasts until the next [`Self::fill`].
+    pub(crate) fn let_matches_follow_escapes(&mut self) {
+        self.may_follow = true;
+    }
+
     pub(crate) fn fill(&mut self, escaping: Escaping, input: &[u8], range: Range<usize>) {
+        self.may_follow = false;
         self.text.clear();
         self.escapes.clear();
         self.required.clear();
@@ -149,26 +186,38 @@ impl Decoded {
         }
     }
 
-    /// An offset of the copy in the input; `None` inside an escape's bytes.
-    fn input_offset(&self, offset: usize) -> Option<usize> {
+    /// An offset of the copy in the input, and whether it has a place there. If it lies inside an
+    /// escape's bytes it has none, and this gives the start of the escape.
+    pub(crate) fn input_offset(&self, offset: usize) -> (usize, bool) {
         let before = self.escapes.partition_point(|escape| escape.decoded.start < offset);
         match self.escapes[..before].last() {
-            Some(escape) => Some(escape.input.end + offset.checked_sub(escape.decoded.end)?),
-            None => Some(self.base + offset),
+            Some(escape) if offset < escape.decoded.end => (escape.input.start, false),
+            Some(escape) => (escape.input.end + offset - escape.decoded.end, true),
+            None => (self.base + offset, true),
         }
     }
 
-    /// A match in the copy as a match in the input, if it holds an escape. One that holds none is
-    /// left to the search of the input itself, unless `after_escape` lets it follow one: `key` is a
-    /// word in `a%20key` only once that is decoded.
-    pub(crate) fn in_input(&self, found: Match, after_escape: bool) -> Option<Match> {
-        let (start, end) = (self.input_offset(found.start())?, self.input_offset(found.end())?);
+    /// Whether a range of the input needs the decoding. A match in one that does not is left to the
+    /// search of the input itself.
+    fn is_escaped(&self, start: usize, end: usize) -> bool {
         let next = self.required.partition_point(|&at| at < start);
-        let follows_escape = || {
-            let ends = self.escapes.binary_search_by_key(&start, |escape| escape.input.end);
-            after_escape && ends.is_ok()
+        self.required.get(next).is_some_and(|&at| at < end)
+            || self.may_follow
+                && self.escapes.binary_search_by_key(&start, |escape| escape.input.end).is_ok()
+    }
+
+    /// Whether a match in the copy goes far enough to need the decoding.
+    pub(crate) fn reaches_escape(&self, found: Match) -> bool {
+        self.is_escaped(self.input_offset(found.start()).0, self.input_offset(found.end()).0)
+    }
+
+    /// A match in the copy as a match in the input, if it has a place there and needs the decoding.
+    pub(crate) fn in_input(&self, found: Match) -> Option<Match> {
+        let [(start, true), (end, true)] =
+            [found.start(), found.end()].map(|at| self.input_offset(at))
+        else {
+            return None;
         };
-        let is_escaped = self.required.get(next).is_some_and(|&at| at < end) || follows_escape();
-        is_escaped.then(|| Match::new(found.pattern(), start, end))
+        self.is_escaped(start, end).then(|| Match::new(found.pattern(), start, end))
     }
 }

@@ -151,9 +151,14 @@ impl Searcher {
             return (0, self.reach.saturating_sub(1));
         }
         let allowed = self.allow.as_ref().map_or(0, |allow| allow.reach);
+        let (before, after) = self.edge_context();
+        (allowed + before, self.reach.max(allowed) + after)
+    }
+
+    /// How many bytes before and after an occurrence decide its units and its word edges.
+    pub(super) fn edge_context(&self) -> (usize, usize) {
         let units = self.folding.as_ref().map_or(SHORT_UNIT_LEN, Folding::context);
-        let words = self.words.as_ref().map_or(0, |_| WORD_CONTEXT);
-        (allowed + units.max(words), self.reach.max(allowed) + units)
+        (units.max(self.words.as_ref().map_or(0, |_| WORD_CONTEXT)), units)
     }
 
     /// A searcher without rules, which counts the patterns as its own.

@@ -11,6 +11,7 @@
 use std::ops::Range;
 
 use super::Searcher;
+use super::frontier::Frontier;
 use super::scratch::Scratch;
 use super::select::Report;
 use crate::engine::{Hits, Sink, Want};
@@ -180,6 +181,57 @@ impl Extras {
         })
     }
 
+    /// [`Searcher::frontier`] for all forms.
+    pub(super) fn frontier(&self, main: &Searcher, text: &[u8], from: usize) -> Frontier {
+        let undecoded = |text: &[u8], from: usize| {
+            let of_list = |SideList { searcher, owners, .. }: &SideList| {
+                let frontier = searcher.own_frontier(text, from);
+                // Zero also stands for "any", which no owner may raise.
+                let owner =
+                    |spelling: u32| if spelling == 0 { 0 } else { owners[spelling as usize] };
+                Frontier { lowest_open: owner(frontier.lowest_open), ..frontier }
+            };
+            self.lists.iter().map(of_list).fold(main.own_frontier(text, from), Frontier::and)
+        };
+        let mut frontier = undecoded(text, from);
+        self.for_each_decoding(text, |decoded| {
+            let Frontier { starts, lowest_open, ends } =
+                undecoded(decoded.text(), decoded.offset_of(from).min(decoded.text().len()));
+            let ((starts, is_exact), (ends, _)) =
+                (decoded.input_offset(starts), decoded.input_offset(ends));
+            let lowest_open = if is_exact { lowest_open } else { 0 };
+            frontier = frontier.and(Frontier { starts, lowest_open, ends });
+        });
+        frontier
+    }
+
+    /// [`Searcher::context_start`] for all forms.
+    pub(super) fn context_start(&self, main: &Searcher, text: &[u8], from: usize) -> usize {
+        let undecoded = |text: &[u8], from: usize| {
+            let searchers = self.lists.iter().map(|list| &list.searcher).chain([main]);
+            searchers.map(|searcher| searcher.own_context_start(text, from)).fold(from, usize::min)
+        };
+        let mut start = undecoded(text, from);
+        self.for_each_decoding(text, |decoded| {
+            let own = undecoded(decoded.text(), decoded.offset_of(from).min(decoded.text().len()));
+            start = start.min(decoded.input_offset(own).0);
+        });
+        start.saturating_sub(if self.escapings.is_empty() { 0 } else { SYNC_LEN })
+    }
+
+    /// Visits the decoded copies of what is final of `text`, but for those that equal `text`.
+    fn for_each_decoding(&self, text: &[u8], mut visit: impl FnMut(&Decoded)) {
+        let mut decoded = Decoded::default();
+        for &escaping in &self.escapings {
+            let end = escaping.final_len(text);
+            if end < text.len() || escaping.find(text, 0..end).is_some() {
+                work::count(end);
+                decoded.fill(escaping, text, 0..end);
+                visit(&decoded);
+            }
+        }
+    }
+
     #[cfg(feature = "unstable")]
     pub(super) fn force_nesting(&self) {
         self.lists.iter().for_each(|list| list.searcher.force_nesting());
@@ -195,10 +247,11 @@ impl Extras {
         input: &[u8],
         starts: Range<usize>,
         report: Report,
+        decoded: Option<&Decoded>,
         mut visit: impl FnMut(Match),
     ) {
         for SideList { searcher, owners, .. } in &self.lists {
-            searcher.for_each_own_hit(input, starts.clone(), report, &mut |hit| {
+            searcher.for_each_own_hit(input, starts.clone(), report, decoded, &mut |hit| {
                 visit(Match::new(owners[hit.pattern()] as usize, hit.start(), hit.end()));
             });
         }
@@ -302,7 +355,7 @@ impl Merging {
         report: Report,
     ) {
         let Self { found, decoded, .. } = self;
-        extras.search_lists(input, starts.clone(), report, |hit| found.push(hit));
+        extras.search_lists(input, starts.clone(), report, None, |hit| found.push(hit));
         for &escaping in &extras.escapings {
             let (behind, ahead) = extras.context_in(escaping);
             let mut rest = starts.clone();
@@ -312,15 +365,24 @@ impl Merging {
                 let around = near.start.saturating_sub(behind)..input.len().min(near.end + ahead);
                 work::count(around.len());
                 decoded.fill(escaping, input, around);
-                // Where the best at a start may be dropped below, the others are needed too.
-                let needs_all = extras.splits_characters && decoded.has_long_escapes()
-                    || report.best() == Want::First && main.drops_hits();
-                let report = if needs_all { Report::Unordered } else { report };
-                let after_escape = main.words.is_some() && escaping != Escaping::Query;
-                let mut keep = |hit| found.extend(decoded.in_input(hit, after_escape));
+                if main.words.is_some() && escaping != Escaping::Query {
+                    decoded.let_matches_follow_escapes();
+                }
+                // If the longest at a start holds no escape, none does. Otherwise the hit filter
+                // must know which hits `keep` would drop.
+                let is_needed = extras.splits_characters && decoded.has_long_escapes()
+                    || main.drops_hits() && (report.best() == Want::First || report.needs_all());
+                let for_filter = is_needed.then_some(&*decoded);
+                let mut keep = |hit| found.extend(decoded.in_input(hit));
                 let starts = decoded.offset_of(near.start)..decoded.offset_of(near.end);
-                main.for_each_own_hit(decoded.text(), starts.clone(), report, &mut keep);
-                extras.search_lists(decoded.text(), starts, report, keep);
+                main.for_each_own_hit(
+                    decoded.text(),
+                    starts.clone(),
+                    report,
+                    for_filter,
+                    &mut keep,
+                );
+                extras.search_lists(decoded.text(), starts, report, for_filter, keep);
                 rest.start = near.end;
             }
         }
@@ -336,6 +398,7 @@ impl Searcher {
         input: &[u8],
         mut starts: Range<usize>,
         report: Report,
+        decoded: Option<&Decoded>,
         visit: &mut dyn FnMut(Match),
     ) {
         if self.is_plain && starts.len() <= crate::engine::MAX_DIRECT && starts.end == input.len() {
@@ -348,7 +411,7 @@ impl Searcher {
         scratch.scan.start_with_long_blocks();
         let repeats = if report.needs_all() { usize::MAX } else { 1 };
         while !starts.is_empty() {
-            self.next_own_block(&mut scratch, input, &mut starts, report);
+            self.next_own_block(&mut scratch, input, &mut starts, report, decoded);
             for hit in scratch.scan.hits.iter() {
                 self.with_duplicates(hit).take(repeats).for_each(&mut *visit);
             }

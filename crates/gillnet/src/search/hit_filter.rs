@@ -3,6 +3,7 @@
 //! The rules see a whole hit, with its pattern's index, and test it by the characters of the input
 //! and not by their folded forms.
 
+use std::cell::Cell;
 use std::ops::Range;
 
 use super::Searcher;
@@ -10,6 +11,8 @@ use super::allowed::Allowed;
 use super::nested::{Nesting, may_nest_deeply};
 use super::select::{BestAtStart, Report};
 use crate::engine::{Hits, Sink, Want};
+use crate::forms::Decoded;
+use crate::simd::set_bits;
 use crate::text::{Folded, Folding, Words};
 use crate::{Match, work};
 
@@ -18,10 +21,10 @@ const MAX_NESTED_HITS: usize = 1 << 20;
 
 impl Searcher {
     /// The links between nested patterns, when there may be too many to filter one by one.
-    fn nesting(&self) -> Option<&Nesting> {
+    fn nesting(&self, drops_hits: bool) -> Option<&Nesting> {
         let is_deep = || may_nest_deeply(self.scanner.patterns(), self.scanner.max_len());
         let link = || is_deep().then(|| self.link_nested());
-        self.drops_hits().then(|| self.nesting.get_or_init(link).as_ref())?
+        drops_hits.then(|| self.nesting.get_or_init(link).as_ref())?
     }
 
     fn link_nested(&self) -> Nesting {
@@ -39,16 +42,34 @@ impl Searcher {
     /// What the engines must deliver for `report`, and the most starts in a block. Where the best
     /// occurrence at a start may be dropped, the others are needed too.
     #[inline]
-    pub(super) fn needs_of_hit_filter(&self, report: Report) -> (Want, usize) {
-        match self.nesting() {
+    pub(super) fn needs_of_hit_filter(&self, report: Report, drops_hits: bool) -> (Want, usize) {
+        match self.nesting(drops_hits) {
             Some(nesting) if report.needs_all() => {
                 (Want::Longest, MAX_NESTED_HITS.div_ceil(nesting.depth()))
             }
             Some(_) => (Want::Longest, usize::MAX),
-            None if self.drops_hits() || report.needs_all() => (Want::All, usize::MAX),
+            None if drops_hits || report.needs_all() => (Want::All, usize::MAX),
             None => (report.best(), usize::MAX),
         }
     }
+}
+
+/// What a block's hits were found in.
+#[derive(Clone, Copy)]
+pub(super) struct Texts<'a> {
+    pub(super) input: &'a [u8],
+    /// The copy of `input` in which they count their offsets, if any.
+    pub(super) folded: Option<&'a Folded>,
+    /// Set if `input` is itself a copy, and the caller will drop hits that have no place in the
+    /// original.
+    pub(super) decoded: Option<&'a Decoded>,
+}
+
+/// For 64 offsets, which have been tested as the end of a hit, and which of those have passed.
+#[derive(Clone, Copy, Default)]
+struct Ends {
+    tested: u64,
+    sound: u64,
 }
 
 /// What the stage keeps from one block to the next.
@@ -60,6 +81,7 @@ pub(super) struct Filtering {
     allowed_for: Range<usize>,
     best: BestAtStart,
     longest: Vec<Match>,
+    ends: Vec<Ends>,
 }
 
 impl Filtering {
@@ -69,22 +91,22 @@ impl Filtering {
     }
 
     pub(super) fn capacity(&self) -> usize {
-        self.allowed.capacity().max(self.longest.capacity())
+        self.allowed.capacity().max(self.longest.capacity()).max(self.ends.capacity())
     }
 
-    /// `hits` are those of `block`, and count offsets in `folded` if there is one.
+    /// `hits` are those of `block`.
     pub(super) fn apply(
         &mut self,
         searcher: &Searcher,
-        input: &[u8],
-        folded: Option<&Folded>,
+        Texts { input, folded, decoded }: Texts,
         block: &Range<usize>,
         report: Report,
         hits: &mut Hits,
     ) {
         work::count(hits.len());
-        let mut filter = HitFilter { input, folded, words: searcher.words(), allowed: &[] };
-        let Some(nesting) = searcher.nesting() else {
+        let (words, base) = (searcher.words(), hits.base());
+        let mut filter = HitFilter { input, folded, decoded, words, allowed: &[], base, ends: &[] };
+        let Some(nesting) = searcher.nesting(searcher.drops_hits() || decoded.is_some()) else {
             filter.restore_offsets(block, hits);
             filter.keep_words(block, searcher.scanner.max_len(), hits);
             let Some(allow) = &searcher.allow else { return };
@@ -107,7 +129,10 @@ impl Filtering {
         hits.retain(|hit| filter.may_start(hit));
         self.longest.clear();
         self.best.for_each(hits, Want::Longest, |longest| self.longest.push(longest));
-        let base = hits.base();
+        let last_end = self.longest.iter().map(Match::end).fold(base, usize::max);
+        self.ends.clear();
+        self.ends.resize((last_end - base) / 64 + 2, Ends::default());
+        filter.ends = Cell::from_mut(&mut self.ends[..]).as_slice_of_cells();
         hits.reset(base);
         let mut keep = |hit: Match| {
             let _ = hits.push(hit.pattern() as u32, hit.start() - base, hit.range().len());
@@ -142,8 +167,12 @@ impl Filtering {
 pub(super) struct HitFilter<'a> {
     input: &'a [u8],
     folded: Option<&'a Folded>,
+    decoded: Option<&'a Decoded>,
     words: Option<&'a Words>,
     allowed: &'a [Range<usize>],
+    /// What is known of the offsets from `base` on, as the engines count them.
+    base: usize,
+    ends: &'a [Cell<Ends>],
 }
 
 impl HitFilter<'_> {
@@ -185,6 +214,7 @@ impl HitFilter<'_> {
     fn may_start(&self, hit: Match) -> bool {
         let (found, _) = self.in_input(hit);
         self.folded.is_none_or(|folded| folded.input_start(hit.start()).1)
+            && self.is_outside_escapes(found.start())
             && self.words.is_none_or(|words| words.is_start(self.input, found.start(), found.end()))
     }
 
@@ -192,10 +222,48 @@ impl HitFilter<'_> {
     pub(super) fn has_sound_edges(&self, hit: Match) -> bool {
         let (found, is_whole) = self.in_input(hit);
         is_whole
+            && self.is_outside_escapes(found.end())
             && self.words.is_none_or(|words| words.is_word(self.input, found.start(), found.end()))
     }
 
-    pub(super) fn is_inside_allowed_phrase(&self, hit: Match) -> bool {
-        !self.allowed.is_empty() && self.covers(self.in_input(hit).0)
+    fn is_outside_escapes(&self, offset: usize) -> bool {
+        self.decoded.is_none_or(|decoded| decoded.input_offset(offset).1)
+    }
+
+    /// [`Self::has_sound_edges`] for hits at `start`, where one may start. Bit `i` of `lens` is the
+    /// hit of `shortest + i` bytes. The answer for an end is kept, and serves all other starts.
+    pub(super) fn sound_lens(&self, start: usize, shortest: usize, lens: u64) -> u64 {
+        let first_end = start + shortest;
+        let (word, shift) = ((first_end - self.base) / 64, (first_end - self.base) % 64);
+        let [Some(low), Some(high)] = [word, word + 1].map(|word| self.ends.get(word)) else {
+            return 0;
+        };
+        let join =
+            |low: u64, high: u64| ((u128::from(high) << 64 | u128::from(low)) >> shift) as u64;
+        // A hit of up to three bytes may hold only a part of a character, so it gets its own answer.
+        let short = if shortest == 0 { lens & 0b1111 } else { 0 };
+        let mut sound = join(low.get().sound, high.get().sound) & lens & !short;
+        let untested = lens & !join(low.get().tested, high.get().tested) | short;
+        work::count(1 + untested.count_ones() as usize);
+        for bit in set_bits(untested) {
+            let is_sound = u64::from(self.has_sound_edges(Match::new(0, start, first_end + bit)));
+            sound |= is_sound << bit;
+            if short >> bit & 1 == 0 {
+                let (cell, place) = (if shift + bit < 64 { low } else { high }, (shift + bit) % 64);
+                let Ends { tested, sound } = cell.get();
+                cell.set(Ends { tested: tested | 1 << place, sound: sound | is_sound << place });
+            }
+        }
+        sound
+    }
+
+    /// Whether `hit` lies inside an allowed phrase, or stops short of the escape that it needs. If
+    /// so, the same holds for its prefixes.
+    pub(super) fn is_too_short(&self, hit: Match) -> bool {
+        if self.allowed.is_empty() && self.decoded.is_none() {
+            return false;
+        }
+        let (found, _) = self.in_input(hit);
+        self.covers(found) || self.decoded.is_some_and(|decoded| !decoded.reaches_escape(found))
     }
 }

@@ -15,7 +15,9 @@ mod allowed;
 mod build;
 mod changes;
 mod extras;
+mod frontier;
 mod hit_filter;
+mod length_sets;
 mod matches;
 mod nested;
 mod recognized;
@@ -30,6 +32,7 @@ use std::sync::OnceLock;
 use allowed::Allowed;
 use changes::Changes;
 use extras::Extras;
+use hit_filter::Texts;
 pub use matches::Matches;
 use nested::Nesting;
 use recognized::Recognized;
@@ -37,6 +40,7 @@ use scratch::Scratch;
 use select::Report;
 
 use crate::engine::{Earliest, FewMatches, MAX_DIRECT, Want};
+use crate::forms::Decoded;
 use crate::scanner::Scanner;
 use crate::stream::Prefixes;
 use crate::text::{Folding, Words};
@@ -285,14 +289,15 @@ impl Searcher {
         if let Some(recognized) = &self.recognized {
             return recognized.next_block(&mut scratch.scan.hits, input, starts, report);
         }
-        let block = self.next_own_block(scratch, input, starts, report);
+        let block = self.next_own_block(scratch, input, starts, report, None);
         if self.extras.is_some() {
             scratch.merging.apply(self, input, &block, report, &mut scratch.scan.hits);
         }
         block
     }
 
-    /// The same without the extras.
+    /// The same without the extras. If `input` is a `decoded` copy, the hit that is wanted at a start
+    /// is the best of those that have a place in the original.
     #[inline]
     fn next_own_block(
         &self,
@@ -300,9 +305,11 @@ impl Searcher {
         input: &[u8],
         starts: &mut Range<usize>,
         report: Report,
+        decoded: Option<&Decoded>,
     ) -> Range<usize> {
         let Scratch { scan, windows, filtering, .. } = scratch;
-        let (want, most_starts) = self.needs_of_hit_filter(report);
+        let drops_hits = self.drops_hits() || decoded.is_some();
+        let (want, most_starts) = self.needs_of_hit_filter(report, drops_hits);
         let (block, folded) = match (&self.folding, &self.changes) {
             (Some(folding), Some(changes)) => {
                 let ask = windows::Ask { searcher: self, folding, changes, want, most_starts };
@@ -313,8 +320,9 @@ impl Searcher {
                 (self.scanner.scan_block(scan, input, starts.start..end, want), None)
             }
         };
-        if scan.hits.len() > 0 && (folded.is_some() || self.drops_hits()) {
-            filtering.apply(self, input, folded, &block, report, &mut scan.hits);
+        if scan.hits.len() > 0 && (folded.is_some() || drops_hits) {
+            let texts = Texts { input, folded, decoded };
+            filtering.apply(self, texts, &block, report, &mut scan.hits);
         }
         starts.start = starts.start.max(block.end);
         block

@@ -5,9 +5,16 @@
 //! would not be linear. But the patterns at one start are all prefixes of the longest, and which of
 //! them end on a word edge shows in the longest pattern itself. So each pattern is linked to its
 //! longest such prefix once, ahead of any search, and the engines need only deliver the longest.
+//!
+//! Where folding or decoding hides the edges, the links hold prefixes that the input then rejects.
+//! `length_sets` passes over those in bulk.
+
+use std::sync::OnceLock;
 
 use super::hit_filter::HitFilter;
+use super::length_sets::{LengthSets, Set};
 use crate::patterns::PatternSet;
+use crate::simd::{low_bits, set_bits};
 use crate::text::Words;
 use crate::{Match, work};
 
@@ -31,6 +38,8 @@ struct Links {
 pub(super) struct Nesting {
     links: Vec<Links>,
     depth: usize,
+    /// Made when the longest pattern at a start is first not enough.
+    sets: OnceLock<LengthSets>,
 }
 
 /// Whether many patterns might start at one place. A false alarm only costs time.
@@ -62,7 +71,8 @@ impl Nesting {
         order.dedup_by_key(|id| text(*id));
 
         let alone = Links { len: 0, parent: NONE, lower: NONE, jump: NONE, depth: 0 };
-        let mut nesting = Self { links: vec![alone; patterns.len()], depth: 1 };
+        let mut nesting =
+            Self { links: vec![alone; patterns.len()], depth: 1, sets: OnceLock::new() };
         let mut open: Vec<u32> = Vec::new();
         for id in order {
             let pattern = text(id);
@@ -103,17 +113,26 @@ impl Nesting {
         self.links[id as usize] = Links { len, parent, lower, jump, depth };
     }
 
-    /// The occurrence of prefix `id` of `longest`, unless an allowed phrase covers it or there is
-    /// no such prefix.
+    /// The occurrence of prefix `id` of `longest`, unless it is too short or there is no such prefix.
     fn occurrence(&self, id: u32, longest: Match, filter: &HitFilter) -> Option<Match> {
         work::count(1);
         let end = longest.end().min(longest.start() + self.get(id)?.len as usize);
-        Some(Match::new(id as usize, longest.start(), end))
-            .filter(|&m| !filter.is_inside_allowed_phrase(m))
+        Some(Match::new(id as usize, longest.start(), end)).filter(|&m| !filter.is_too_short(m))
     }
 
-    fn parent(&self, found: Match) -> u32 {
-        self.links.get(found.pattern()).map_or(NONE, |links| links.parent)
+    /// The sets of the proper prefixes of `found`, each with the lengths that have sound edges.
+    fn prefixes(&self, found: Match, filter: &HitFilter) -> impl Iterator<Item = (Set<'_>, u64)> {
+        let link = |id: u32| {
+            let Links { len, parent, .. } = self.links[id as usize];
+            (len as usize, Some(parent).filter(|&parent| parent != NONE))
+        };
+        let parent = self.links.get(found.pattern()).and_then(|_| link(found.pattern() as u32).1);
+        let sets = move || self.sets.get_or_init(|| LengthSets::new(self.links.len(), link));
+        parent.into_iter().flat_map(move |parent| sets().of(parent)).map(move |set| {
+            // Only a damaged saved matcher can give an occurrence that is shorter than its prefixes.
+            let inside = low_bits(found.range().len().saturating_sub(set.base));
+            (set, filter.sound_lens(found.start(), set.base, set.lens & inside))
+        })
     }
 
     /// The accepted occurrences at the start of `longest`, longest first.
@@ -122,30 +141,41 @@ impl Nesting {
         longest: Match,
         filter: &HitFilter,
     ) -> impl Iterator<Item = Match> {
-        let first = Some(longest).filter(|&m| !filter.is_inside_allowed_phrase(m));
-        std::iter::successors(first, move |&m| self.occurrence(self.parent(m), longest, filter))
-            .filter(|&m| filter.has_sound_edges(m))
+        let first = Some(longest).filter(|&m| !filter.is_too_short(m));
+        let shorter = (first.into_iter().flat_map(|longest| self.prefixes(longest, filter)))
+            .flat_map(|(set, sound)| {
+                set_bits(sound.reverse_bits()).filter_map(move |bit| set.lowest(1 << 63 >> bit))
+            })
+            .map_while(move |id| self.occurrence(id, longest, filter));
+        first.filter(|&m| filter.has_sound_edges(m)).into_iter().chain(shorter)
     }
 
     /// Of [`Self::accepted`], the one with the lowest index.
     pub(super) fn lowest(&self, longest: Match, filter: &HitFilter) -> Option<Match> {
-        let mut accepted = self.accepted(longest, filter);
-        let top = accepted.next()?;
+        let top = self.accepted(longest, filter).next()?;
         let step = |from: Match| {
             let links = self.links.get(from.pattern()).filter(|links| links.lower != NONE)?;
             let jumped = self.occurrence(links.jump, longest, filter);
             jumped.or_else(|| self.occurrence(links.lower, longest, filter))
         };
         let lowest = std::iter::successors(Some(top), |&m| step(m)).last()?;
-        // Where folding hides word edges, the links hold prefixes that the input then rejects.
         if filter.has_sound_edges(lowest) {
-            Some(lowest)
-        } else {
-            accepted.chain([top]).min_by_key(Match::pattern)
+            return Some(lowest);
         }
+        // A binary search for the greatest length that is too short.
+        let (mut too_short, mut enough) = (0, lowest.range().len());
+        while too_short + 1 < enough {
+            let len = usize::midpoint(too_short, enough);
+            let prefix = Match::new(0, top.start(), top.start() + len);
+            *(if filter.is_too_short(prefix) { &mut too_short } else { &mut enough }) = len;
+        }
+        let ids = self.prefixes(top, filter).filter_map(|(set, sound)| {
+            set.lowest(sound & !low_bits(enough.saturating_sub(set.base)))
+        });
+        self.occurrence(ids.fold(top.pattern() as u32, u32::min), top, filter)
     }
 
     pub(super) fn memory_usage(&self) -> usize {
-        size_of_val(&*self.links)
+        size_of_val(&*self.links) + self.sets.get().map_or(0, LengthSets::memory_usage)
     }
 }

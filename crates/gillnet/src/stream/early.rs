@@ -6,69 +6,21 @@
 //! is not. An Aho-Corasick automaton over the held bytes knows: its state is the longest such
 //! beginning, and its failure links lead to the others.
 //!
+//! That is for a matcher without text rules. Under rules, the searcher's `frontier` tells.
+//!
 //! The matches themselves still come from a search, which rereads the held bytes. Each byte pushed
 //! earns credit for that, so that time stays linear however small the chunks are.
 
+use super::prefixes::{Node, Prefixes};
 use crate::MatchKind;
 use crate::automaton::Automaton;
-use crate::patterns::PatternSet;
 
 /// The held bytes that may be searched again for each byte pushed. Patterns of up to about half this
 /// length never run out; a longer one can be late when matches come faster than credit.
 const CREDIT_PER_BYTE: usize = 128;
-
-#[derive(Clone, Copy)]
-struct Node {
-    depth: u32,
-    /// The lowest index of a pattern that ends on the way to this state, or at it.
-    lowest_above: u32,
-    /// The lowest index of a pattern that goes on from it.
-    lowest_below: u32,
-}
-
-/// The beginnings of the patterns.
-pub(crate) struct Prefixes {
-    automaton: Automaton,
-    nodes: Vec<Node>,
-    ascii_case: bool,
-}
-
-impl Prefixes {
-    pub(crate) fn new(patterns: &PatternSet, ascii_case: bool) -> Self {
-        let indexes: Vec<u32> = (0..patterns.len() as u32).collect();
-        let byte = |index: u32, depth| {
-            patterns.get(index as usize).get(depth).map(|&byte| fold(byte, ascii_case))
-        };
-        let mut edges = Vec::new();
-        let automaton = Automaton::spelled(&indexes, byte, |(from, _, to)| edges.push((from, to)));
-        let states = edges.iter().map(|&(_, to)| to as usize).fold(0, usize::max) + 1;
-        let mut nodes =
-            vec![Node { depth: 0, lowest_above: u32::MAX, lowest_below: u32::MAX }; states];
-        let ending_at = |state: u32, depth: u32| {
-            let longest = automaton.output(automaton.output_index(state));
-            if longest.len == depth { longest.pattern } else { u32::MAX }
-        };
-        for &(from, to) in &edges {
-            let Node { depth, lowest_above, .. } = nodes[from as usize];
-            nodes[to as usize].depth = depth + 1;
-            nodes[to as usize].lowest_above = lowest_above.min(ending_at(to, depth + 1));
-        }
-        for &(from, to) in edges.iter().rev() {
-            let Node { depth, lowest_below, .. } = nodes[to as usize];
-            let lowest = &mut nodes[from as usize].lowest_below;
-            *lowest = lowest_below.min(ending_at(to, depth)).min(*lowest);
-        }
-        Self { automaton, nodes, ascii_case }
-    }
-
-    pub(crate) fn memory_usage(&self) -> usize {
-        self.automaton.memory_usage() + size_of_val(&*self.nodes)
-    }
-}
-
-fn fold(byte: u8, ascii_case: bool) -> u8 {
-    if ascii_case { byte.to_ascii_lowercase() } else { byte }
-}
+/// Under text rules, every push looks at the held bytes, of which up to about 250 are only context.
+/// So many cost no credit, which leaves room for a possible match of over 500 bytes.
+pub(super) const FREE_UNDER_RULES: usize = 1024;
 
 /// One stream's place in the automaton. Offsets count from the stream's first byte.
 #[derive(Clone, Default)]
@@ -97,7 +49,7 @@ impl Early {
             (self.state, self.read) = (Automaton::ROOT, base);
         }
         for &byte in &held[(self.read - base) as usize..] {
-            self.state = prefixes.automaton.next_state(self.state, fold(byte, prefixes.ascii_case));
+            self.state = prefixes.next_state(self.state, byte);
             self.read += 1;
             if prefixes.automaton.output_index(self.state) != 0 {
                 self.last_end = self.read;

@@ -121,10 +121,11 @@ impl Feed {
     }
 
     /// Makes the held starts before a stream offset fresh, for a caller who knows them to be final.
-    pub(super) fn release(&mut self, until: u64, visit: impl FnOnce(Segment)) {
+    /// The caller may know too that the first `unneeded` held bytes matter to no later match.
+    pub(super) fn release(&mut self, until: u64, unneeded: usize, visit: impl FnOnce(Segment)) {
         let fresh_end = (until - self.base) as usize;
         visit(Segment { text: &self.held, base: self.base, fresh: self.done..fresh_end });
-        let hold_from = fresh_end.saturating_sub(self.behind);
+        let hold_from = unneeded.clamp(fresh_end.saturating_sub(self.behind), fresh_end);
         self.held.drain(..hold_from);
         self.advance(hold_from, fresh_end);
     }

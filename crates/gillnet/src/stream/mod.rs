@@ -2,6 +2,8 @@
 
 mod early;
 mod feed;
+mod order;
+mod prefixes;
 mod read;
 
 use std::convert::Infallible;
@@ -9,11 +11,11 @@ use std::fmt;
 use std::ops::{ControlFlow, Range};
 
 use early::Early;
-pub(crate) use early::Prefixes;
 pub(crate) use feed::{Feed, Segment};
+use order::Order;
+pub(crate) use prefixes::Prefixes;
 pub use read::ReadMatches;
 
-use crate::search::Searcher;
 use crate::{Match, MatchKind, Matcher};
 
 /// A stream is eager by itself with up to so many bytes of patterns. Their automaton takes about a
@@ -87,27 +89,13 @@ pub struct Stream {
     early: Option<Early>,
 }
 
-#[derive(Clone, Copy)]
-enum Order {
-    /// The next match starts at or after `last_end`.
-    Leftmost {
-        kind: MatchKind,
-        last_end: u64,
-    },
-    /// Overlapping. A segment reports the matches that end in its fresh range.
-    ByEnd,
-    Any,
-    /// The caller has broken off the search.
-    Stopped {
-        settled: u64,
-    },
-}
-
 impl Matcher {
     /// Starts a search of input that arrives in chunks.
     pub fn stream(&self, kind: MatchKind) -> Stream {
         match kind {
-            MatchKind::Overlapping => Stream::new(self, Order::ByEnd, self.max_match_len()),
+            MatchKind::Overlapping => {
+                Stream::new(self, Order::ByEnd { first_start: 0 }, self.max_match_len())
+            }
             _ => Stream::new(self, Order::Leftmost { kind, last_end: 0 }, 0),
         }
     }
@@ -123,16 +111,25 @@ impl Stream {
     fn new(matcher: &Matcher, order: Order, extra_behind: usize) -> Self {
         let feed = Feed::new(matcher.searcher(), extra_behind);
         let stream = Self { matcher: matcher.clone(), feed, order, early: None };
-        if matcher.pattern_set().bytes().len() <= MAX_EAGER_BYTES { stream.eager() } else { stream }
+        let is_cheap = matcher.pattern_set().bytes().len() <= MAX_EAGER_BYTES
+            || matcher.searcher().recognizer().is_some();
+        if is_cheap { stream.eager() } else { stream }
     }
 
     /// Reports each match as soon as no later input could change it. That needs a table of about 30
     /// bytes for each byte of the patterns, which the matcher builds once, when it is first needed.
-    /// With up to 32 KiB of patterns every stream is eager.
+    /// With up to 32 KiB of patterns, or a [`Recognizer`](crate::Recognizer), every stream is eager.
     ///
-    /// It does nothing under [text rules](Matcher::has_rules). An unordered stream still waits while
-    /// a longer match may start earlier. To keep time linear, a pattern of over 64 bytes may delay
-    /// matches that follow each other closely.
+    /// Under [text rules](Matcher::has_rules), a match also waits
+    ///
+    /// - for the next character, if that could join its word or put a mark on its last character;
+    /// - while the input may go on to a better match, or to an allowed phrase that starts no later
+    ///   (for overlapping matches, before its end). A last character that may yet take a mark, and
+    ///   half an escape, are taken to be anything.
+    ///
+    /// An unordered stream still waits while a longer match may start earlier. To keep time linear,
+    /// a pattern of over 64 bytes may delay matches that follow each other closely. Under text
+    /// rules, so may over 500 bytes of input that could still become a match or an allowed phrase.
     ///
     /// ```
     /// let mut stream = gillnet::Matcher::new(["tea", "teapot"])?.stream(Default::default()).eager();
@@ -145,9 +142,7 @@ impl Stream {
     /// ```
     #[must_use]
     pub fn eager(mut self) -> Self {
-        if !self.matcher.has_rules() {
-            self.early.get_or_insert_default();
-        }
+        self.early.get_or_insert_default();
         self
     }
 
@@ -219,10 +214,13 @@ impl Stream {
             return flow;
         };
         feed.push(searcher, chunk, |segment| search(order, segment));
-        if let Some(early) = early {
-            early.earn(chunk.len());
+        let Some(early) = early else { return flow };
+        early.earn(chunk.len());
+        if self.matcher.has_rules() {
+            while order.release_under_rules(searcher, feed, early, &mut search) {}
+        } else {
             while let Some(until) = order.final_until(searcher, feed, early) {
-                feed.release(until, |segment| search(order, segment));
+                feed.release(until, 0, |segment| search(order, segment));
             }
         }
         flow
@@ -233,7 +231,7 @@ impl Stream {
         let (held, searched) = self.feed.position();
         match self.order {
             Order::Leftmost { last_end, .. } => searched.max(last_end),
-            Order::ByEnd => held,
+            Order::ByEnd { first_start } => held.max(first_start),
             Order::Any => searched,
             Order::Stopped { settled } => settled,
         }
@@ -246,70 +244,6 @@ fn endless(
     move |found, bytes| {
         visit(found, bytes);
         ControlFlow::Continue(())
-    }
-}
-
-impl Order {
-    /// How far the feed's held bytes are final, if a match lies there and `early` can pay for it.
-    fn final_until(&self, searcher: &Searcher, feed: &Feed, early: &mut Early) -> Option<u64> {
-        let (base, searched) = feed.position();
-        let end = base + feed.held().len() as u64;
-        let (from, kind) = match *self {
-            Self::Leftmost { kind, last_end } => (searched.max(last_end), kind),
-            Self::ByEnd | Self::Any => (searched, MatchKind::Overlapping),
-            Self::Stopped { .. } => return None,
-        };
-        if from >= end {
-            return None;
-        }
-        let prefixes = searcher.prefixes();
-        early.read(prefixes, feed.held(), base);
-        let until =
-            if let Self::ByEnd = self { end } else { early.first_open(prefixes, from, kind) };
-        (early.last_end > from && until > from && early.spend(feed.held().len())).then_some(until)
-    }
-
-    fn search<const MAY_BREAK: bool, B>(
-        &mut self,
-        searcher: &Searcher,
-        segment: &Segment,
-        visit: &mut impl FnMut(StreamMatch, &[u8]) -> ControlFlow<B>,
-    ) -> ControlFlow<B> {
-        let Segment { text, base, fresh } = segment;
-        let mut report = |m: Match| visit(StreamMatch::new(m, *base), &text[m.range()]);
-        match self {
-            Self::Leftmost { kind, last_end } => {
-                let mut found = searcher.matches(text, segment.fresh_from(*last_end), *kind);
-                let mut report = |m: Match| {
-                    *last_end = base + m.end() as u64;
-                    report(m)
-                };
-                if MAY_BREAK {
-                    return found.try_for_each(report);
-                }
-                // `for_each` takes a block's matches in one loop, where `try_for_each` asks for each.
-                found.for_each(|m| _ = report(m));
-                ControlFlow::Continue(())
-            }
-            Self::ByEnd => searcher.ending_in(text, fresh.clone()).try_for_each(report),
-            Self::Any => searcher.try_for_each_match(text, fresh.clone(), report),
-            Self::Stopped { .. } => ControlFlow::Continue(()),
-        }
-    }
-}
-
-impl Searcher {
-    /// The overlapping matches whose last byte is in `range`. Those of adjacent ranges follow
-    /// each other in order.
-    pub(crate) fn ending_in(
-        &self,
-        text: &[u8],
-        range: Range<usize>,
-    ) -> impl Iterator<Item = Match> {
-        let starts = range.start.saturating_sub(self.max_match_len())..range.end;
-        self.matches(text, starts, MatchKind::Overlapping)
-            .skip_while(move |m| m.end() <= range.start)
-            .take_while(move |m| m.end() <= range.end)
     }
 }
 

@@ -38,6 +38,11 @@ impl Folded {
         &self.buffer[..self.len]
     }
 
+    /// Whether it has a run of skipped characters that is too long for a match to cross.
+    pub(crate) fn has_barrier(&self) -> bool {
+        self.text().contains(&BARRIER)
+    }
+
     /// How far the input has been read.
     pub(crate) fn input_end(&self) -> usize {
         self.at

@@ -178,6 +178,15 @@ impl Folding {
         self.units.context()
     }
 
+    /// For whole characters of which more may follow: the length of the units that cannot change, and
+    /// of those whose folded form cannot. A run of white space may grow, but stays a space.
+    pub(crate) fn final_lens(&self, text: &[u8]) -> (usize, usize) {
+        match self.units.growing(text) {
+            Some((start, is_space)) => (start, if is_space { text.len() } else { start }),
+            None => (text.len(), text.len()),
+        }
+    }
+
     /// Whether a match of one of these folded patterns can hold a `\n`.
     pub(crate) fn crosses_lines(&self, sought: &PatternSet) -> bool {
         self.fold_slowly(b"\n").first().is_none_or(|&byte| {

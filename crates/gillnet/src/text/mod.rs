@@ -26,5 +26,6 @@ pub(crate) use folding::Folding;
 pub use rules::Case;
 pub(crate) use rules::Rules;
 pub(crate) use units::SHORT_UNIT_LEN;
+pub(crate) use utf8::{complete_len, is_continuation};
 pub use words::is_whole_word;
 pub(crate) use words::{WORD_CONTEXT, Words};

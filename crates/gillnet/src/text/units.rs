@@ -13,7 +13,7 @@
 
 use super::normalize::Normalizer;
 use super::rules::Rules;
-use super::unicode::{self, HALF_WIDTH_MARKS};
+use super::unicode::{self, HALF_WIDTH_KANA, HALF_WIDTH_MARKS};
 use super::utf8::{first_char, last_char};
 
 /// A half-width letter with its sound mark, of three bytes each.
@@ -116,6 +116,15 @@ impl Units {
         // A character that covers `at` starts at most three bytes earlier.
         let char_end = |start: usize| Some(start + first_char(&text[start..])?.1);
         let at = (at.saturating_sub(3)..at).filter_map(char_end).fold(at, usize::max);
+        match self.head_before(text, at) {
+            Some(head) if head < at => at.max(head + self.len_at(text, head)),
+            _ => at,
+        }
+    }
+
+    /// Goes back from the character at `at` over all that could belong to the character before.
+    /// `None` if that is further than any unit reaches.
+    fn head_before(&self, text: &[u8], at: usize) -> Option<usize> {
         let mut head = at;
         for _ in 0..=MAX_SPACES.max(MAX_MARKS) {
             match (last_char(&text[..head]), first_char(&text[head..])) {
@@ -124,11 +133,24 @@ impl Units {
                 {
                     head -= before.len_utf8();
                 }
-                _ if head < at => return at.max(head + self.len_at(text, head)),
-                _ => break,
+                _ => return Some(head),
             }
         }
-        at
+        None
+    }
+
+    /// Where the last unit of `text` starts if more characters could join it, and whether it is white
+    /// space.
+    pub(super) fn growing(&self, text: &[u8]) -> Option<(usize, bool)> {
+        let last = last_char(text)?;
+        let at = text.len() - last.len_utf8();
+        let may_grow = match self.normalizer {
+            _ if last.is_whitespace() => self.space,
+            Some(_) => true,
+            None => self.width && HALF_WIDTH_KANA.contains(&last) && !self.is_trailer(last),
+        };
+        let head = self.head_before(text, at).filter(|&head| head + self.len_at(text, head) > at);
+        may_grow.then(|| (head.unwrap_or(at), last.is_whitespace()))
     }
 
     /// The characters that a unit is compared by, before equal ones are made the same.

@@ -12,7 +12,7 @@
 //! ```
 
 #[inline(always)]
-pub(super) fn is_continuation(byte: u8) -> bool {
+pub(crate) fn is_continuation(byte: u8) -> bool {
     byte & 0xC0 == 0x80
 }
 
@@ -41,6 +41,15 @@ pub(super) fn first_char(bytes: &[u8]) -> Option<(char, usize)> {
 pub(super) fn last_char(bytes: &[u8]) -> Option<char> {
     let back = bytes.iter().rev().take(4).position(|&byte| !is_continuation(byte))? + 1;
     first_char(&bytes[bytes.len() - back..]).filter(|&(_, len)| len == back).map(|(c, _)| c)
+}
+
+/// The length of `bytes` without a last character that more bytes could complete.
+pub(crate) fn complete_len(bytes: &[u8]) -> usize {
+    let is_cut_short = |&start: &usize| {
+        str::from_utf8(&bytes[start..])
+            .is_err_and(|e| e.valid_up_to() == 0 && e.error_len().is_none())
+    };
+    (bytes.len().saturating_sub(3)..bytes.len()).find(is_cut_short).unwrap_or(bytes.len())
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use super::rules::Rules;
 use super::unicode;
 use super::units::MAX_MARKS;
-use super::utf8::{first_char, last_char};
+use super::utf8::{complete_len, first_char, last_char};
 
 /// The most bytes before a match that its edges depend on: a character with all its marks.
 pub(crate) const WORD_CONTEXT: usize = 4 * (MAX_MARKS + 1);
@@ -123,6 +123,23 @@ impl Words {
         }
         self.first_role(&text[start..end]) == Role::Unspaced
             || self.last_role(&text[..start]) != Role::Word
+    }
+
+    /// False if no word starts at `start`, however `text` goes on.
+    pub(crate) fn may_start(&self, text: &[u8], start: usize) -> bool {
+        let first_end = if self.is_wide { start + 2 } else { start + 1 };
+        first_end > complete_len(text) || self.is_start(text, start, text.len())
+    }
+
+    /// The last offset at which it is known whether a word ends, however `text` goes on. No letter
+    /// can join a character of a script without spaces, if the match holds all of that character.
+    pub(crate) fn last_decided_end(&self, text: &[u8], may_hold_part: bool) -> usize {
+        if self.is_wide {
+            return text.len().saturating_sub(2);
+        }
+        let whole = &text[..complete_len(text)];
+        let is_decided = !may_hold_part && self.last_role(whole) == Role::Unspaced;
+        whole.len().saturating_sub(usize::from(!is_decided))
     }
 
     /// Whether a word may end with `text[start..end]`.

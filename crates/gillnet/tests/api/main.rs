@@ -2,6 +2,7 @@
 
 mod cases;
 mod check;
+mod eager;
 mod errors;
 mod folding;
 mod forms;

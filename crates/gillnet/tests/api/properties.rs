@@ -166,6 +166,42 @@ fn rules_of_single_characters_agree_with_the_naive_matcher() {
     }
 }
 
+/// Here the patterns do not show which of their prefixes end where a match may.
+#[test]
+fn nested_patterns_with_hidden_edges_agree_with_the_naive_matcher() {
+    let spellings = [
+        &["a", "a", "a-", "a "][..],
+        &["f", "f", "ﬀ", "f ", "f\u{301}"],
+        &["a", "a", "%61", "a+", "a%20", "a "],
+        &["é", "é", r"\u00e9", "é "],
+    ];
+    for seed in 0..160 {
+        let mut rng = Rng::with_seed(seed);
+        let spellings = spellings[seed as usize % 4];
+        let stem = spellings[0].repeat(200).into_bytes();
+        let mut prefix = |most: usize| stem[..rng.usize(1..=most)].to_vec();
+        let patterns: Vec<_> = (0..60).map(|_| prefix(200)).collect();
+        let rules = Rules {
+            whole_words: seed & 4 == 0,
+            allow: (0..seed >> 3 & 1).map(|_| prefix(100)).collect(),
+            skip_chars: "- ".chars().filter(|_| seed % 4 < 3 || seed & 16 == 0).collect(),
+            fold_compat: seed % 4 == 1,
+            forms: vec![oracle::Form::Url, oracle::Form::Json],
+            ..Rules::default()
+        };
+        let rarity = rng.usize(1..30);
+        let mut spelling =
+            |_| spellings[rng.usize(..spellings.len()) * usize::from(rng.usize(..rarity) == 0)];
+        let text: String = (0..260).map(&mut spelling).collect();
+        let matcher = check::builder(&rules).build(&patterns).unwrap();
+        let all = oracle::occurrences(&patterns, text.as_bytes(), &rules);
+        for (kind, naive) in KINDS {
+            let found = check::triples(matcher.matches(&text, kind));
+            assert_eq!(found, oracle::select(all.clone(), naive), "{kind:?}, seed {seed}");
+        }
+    }
+}
+
 /// Random rules seldom leave much nesting, so this draws on long chains of prefixes.
 #[test]
 fn nested_patterns_agree_with_the_naive_matcher() {

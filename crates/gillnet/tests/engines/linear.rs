@@ -4,7 +4,7 @@
 
 use gillnet::MatchKind::{LeftmostFirst, LeftmostLongest, Overlapping};
 use gillnet::unstable::{Force, work_done};
-use gillnet::{Builder, MatchKind, Matcher};
+use gillnet::{Builder, Form, MatchKind, Matcher};
 
 use crate::compare::Set;
 
@@ -39,6 +39,13 @@ fn linear(input: &[u8], search: impl FnOnce() -> usize) -> usize {
 fn count(matcher: &Matcher, input: &[u8], kind: MatchKind) -> usize {
     let mut matches = matcher.matches(input, kind);
     linear(input, || std::iter::from_fn(|| matches.next()).count())
+}
+
+/// For input that is shorter than the patterns. The first search pays for building the fallback.
+#[track_caller]
+fn count_again(matcher: &Matcher, input: &[u8], kind: MatchKind) -> usize {
+    matcher.matches(input, kind).count();
+    count(matcher, input, kind)
 }
 
 #[test]
@@ -102,6 +109,53 @@ fn text_rules_do_not_visit_the_nested_matches_that_they_drop() {
     assert_eq!(count(&allowed, &input, Overlapping), 0);
 }
 
+/// Each start has hundreds of patterns, and the input lets none of them end.
+#[test]
+fn rules_that_hide_edges_do_not_visit_the_nested_matches_that_they_drop() {
+    let odd_runs = |unit: &str| (0..500).map(|len| unit.repeat(2 * len + 1)).collect::<Vec<_>>();
+    let check = |builder: Builder, patterns: Vec<String>, period: &str| {
+        let matcher = builder.build(patterns).unwrap();
+        let input = period.repeat(INPUT_LEN / 8 / period.len());
+        for kind in [LeftmostLongest, LeftmostFirst, Overlapping] {
+            assert_eq!(count_again(&matcher, input.as_bytes(), kind), 0, "{period}");
+        }
+    };
+    let words = || Matcher::builder().whole_words(true);
+    check(words().skip_noise(true), odd_runs("a"), "aa ");
+    check(Matcher::builder().fold_compat(true), odd_runs("f"), "ﬀ");
+    let ending_in_r = (0..500).map(|len| "rn".repeat(len) + "r").collect();
+    check(Matcher::builder().fold_lookalikes(true), ending_in_r, "m");
+    let inside_words = (1..=300).map(|words| "ab ".repeat(words) + "a").collect::<Vec<_>>();
+    check(words().fold_space(true), inside_words.clone(), "ab  ");
+    check(words().fold_accents(true), inside_words.clone(), "áb ");
+    check(words().forms([Form::Url]), inside_words, "ab%20");
+}
+
+/// The lowest index never ends on a word edge, and half of the others do.
+#[test]
+fn the_lowest_index_is_found_without_visiting_the_others() {
+    let patterns = (1..=1000).map(|len| "a".repeat(len));
+    let matcher = Matcher::builder().whole_words(true).skip_noise(true).build(patterns).unwrap();
+    let input = b"aa ".repeat(INPUT_LEN / 24);
+    assert_eq!(count_again(&matcher, &input, LeftmostFirst), input.len() / 3);
+}
+
+#[test]
+fn escapes_do_not_visit_the_nested_matches_that_they_drop() {
+    let spaced = (1..=500).map(|words| vec!["a"; words].join(" "));
+    let repeated = spaced.chain(std::iter::repeat_n("a".into(), 1000));
+    let words = Matcher::builder().whole_words(true).forms([Form::Url]).build(repeated).unwrap();
+    let input = b"a%20".repeat(INPUT_LEN / 32);
+    assert_eq!(count_again(&words, &input, LeftmostFirst), input.len() / 4);
+
+    // Each of these ends inside the two bytes that an escape stands for.
+    let halves = (0..500).map(|len| ["é".repeat(len).as_bytes(), b"\xC3"].concat());
+    let bytes = Matcher::builder().forms([Form::Json]).build(halves).unwrap();
+    for kind in [LeftmostLongest, LeftmostFirst, Overlapping] {
+        assert_eq!(count_again(&bytes, &br"\u00e9".repeat(INPUT_LEN / 48), kind), 0);
+    }
+}
+
 #[test]
 fn text_rules_do_not_reread_a_long_context_for_each_block() {
     let long = "ab".repeat(PATTERN_LEN / 8) + "c";
@@ -143,5 +197,20 @@ fn an_eager_stream_does_not_search_a_long_context_for_each_byte() {
         assert_eq!(found, input.len());
         let steps = (work_done() - before) / input.len() as u64;
         assert!(steps < 20 * STEPS_PER_BYTE, "{steps} steps for each byte");
+    }
+}
+
+#[test]
+fn nor_does_one_under_text_rules() {
+    let input = vec![b'a'; INPUT_LEN / 20];
+    let builder = Matcher::builder().skip_noise(true).forms([Form::Json]);
+    let matcher = builder.build(["a".repeat(20_000) + "b", "a".into()]).unwrap();
+    for kind in [LeftmostLongest, Overlapping] {
+        let (mut stream, mut found, before) = (matcher.stream(kind).eager(), 0, work_done());
+        input.chunks(1).for_each(|byte| stream.push(byte, |_, _| found += 1));
+        stream.finish(|_, _| found += 1);
+        assert_eq!(found, input.len());
+        let steps = (work_done() - before) / input.len() as u64;
+        assert!(steps < 50 * STEPS_PER_BYTE, "{steps} steps for each byte");
     }
 }
