@@ -37,17 +37,21 @@ impl Escaping {
         if self == Self::Json { r"\u0041".len() } else { "%41".len() }
     }
 
-    /// The first place in `range` that may start an escape. In a query only `+` counts, since
-    /// `Percent` finds the matches that have none.
-    pub(crate) fn find(self, input: &[u8], range: Range<usize>) -> Option<usize> {
+    /// The places in `range` that may start an escape. In a query only `+` counts, since `Percent`
+    /// finds the matches that have none.
+    pub(crate) fn places(
+        self,
+        input: &[u8],
+        range: Range<usize>,
+    ) -> impl DoubleEndedIterator<Item = usize> {
         let first = match self {
             Self::Percent => b'%',
             Self::Query => b'+',
             Self::Json => b'\\',
         };
-        memchr::memchr_iter(first, input.get(range.clone())?)
-            .map(|at| range.start + at)
-            .find(|&at| self.read(&input[at..], &mut [0; 4]).is_some())
+        memchr::memchr_iter(first, input.get(range.clone()).unwrap_or_default())
+            .map(move |at| range.start + at)
+            .filter(move |&at| self.read(&input[at..], &mut [0; 4]).is_some())
     }
 
     /// The length of `input` without an end that more input could have decoded in another way.
@@ -116,7 +120,7 @@ pub(crate) struct Decoded {
     /// Where the copy starts in the input.
     base: usize,
     escapes: Vec<Escape>,
-    /// Where the escapes that a match must hold one of start in the input; see [`Escaping::find`].
+    /// The numbers of the escapes that a match must hold one of; see [`Escaping::places`].
     required: Vec<usize>,
     /// Whether a match may follow an escape in place of holding one.
     may_follow: bool,
@@ -129,6 +133,11 @@ impl Decoded {
 
     pub(crate) fn capacity(&self) -> usize {
         self.text.capacity() / size_of::<Escape>() + self.escapes.capacity()
+    }
+
+    /// Where the escapes lie in the copy that a match must hold or follow, in order.
+    pub(crate) fn required_escapes(&self) -> impl Iterator<Item = Range<usize>> {
+        self.required.iter().map(|&number| self.escapes[number].decoded.clone())
     }
 
     /// Whether an occurrence in the copy could hold only a part of an escape's bytes.
@@ -169,7 +178,7 @@ impl Decoded {
             self.text.extend_from_slice(&out[..decoded_len]);
             self.escapes.push(Escape { input: at..at + len, decoded });
             if escaping != Escaping::Query || len == 1 {
-                self.required.push(at);
+                self.required.push(self.escapes.len() - 1);
             }
             at += len;
             copied = at;
@@ -200,8 +209,9 @@ impl Decoded {
     /// Whether a range of the input needs the decoding. A match in one that does not is left to the
     /// search of the input itself.
     fn is_escaped(&self, start: usize, end: usize) -> bool {
-        let next = self.required.partition_point(|&at| at < start);
-        self.required.get(next).is_some_and(|&at| at < end)
+        let place = |&number: &usize| self.escapes[number].input.start;
+        let next = self.required.partition_point(|number| place(number) < start);
+        self.required.get(next).is_some_and(|number| place(number) < end)
             || self.may_follow
                 && self.escapes.binary_search_by_key(&start, |escape| escape.input.end).is_ok()
     }

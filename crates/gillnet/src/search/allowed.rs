@@ -116,6 +116,11 @@ impl Allowed {
 }
 
 impl Searcher {
+    /// The searchers of its allowed phrases.
+    pub(super) fn phrases(&self) -> impl Iterator<Item = &Self> {
+        self.allow.iter().flat_map(|allow| &allow.searchers)
+    }
+
     /// Those of its `patterns` that equal `phrase` under the rules, but are spelt differently.
     fn rivals_of(&self, phrase: &[u8], patterns: &PatternSet) -> impl Iterator<Item = usize> {
         let (folded, mut scan) = (self.fold(phrase), ScanState::default());

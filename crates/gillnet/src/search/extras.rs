@@ -1,33 +1,28 @@
-//! The matches that the main search cannot find, and how they join its hits.
+//! The matches that the main search cannot find.
 //!
 //! They come from two places. A *side list* is a searcher of its own for other spellings of the
 //! patterns: those in base64, those in UTF-16, or the patterns that skipping would leave nothing of.
 //! And around the escapes of a URL or of JSON, a decoded copy of the input is searched by the main
 //! search and the side lists again, so that every rule applies to what the escapes stand for.
 //!
-//! All are added to a block's hits under the index of the pattern as it was given, after the hit
+//! `merging` adds all to a block's hits under the index of the pattern as it was given, after the hit
 //! filter and before the selection. So the match kinds choose among all forms at once.
-
-use std::ops::Range;
 
 use super::Searcher;
 use super::frontier::Frontier;
-use super::scratch::Scratch;
-use super::select::Report;
-use crate::engine::{Hits, Sink, Want};
-use crate::forms::{Decoded, Escaping, MAX_ESCAPE_LEN, SYNC_LEN};
+use crate::forms::{Decoded, Escaping, SYNC_LEN};
 use crate::patterns::{PatternList, PatternSet};
 use crate::scanner::Force;
 use crate::text::{Case, Rules, Words};
 use crate::{BuildError, Form, Match, work};
 
-struct SideList {
+pub(super) struct SideList {
     /// `None` for the patterns that are made only of skipped characters.
     form: Option<Form>,
-    searcher: Searcher,
+    pub(super) searcher: Searcher,
     /// The pattern that each of the searcher's is a spelling of. They never fall, and one pattern's
     /// longest spelling is its first, so the searcher's best at a start is the list's best.
-    owners: Vec<u32>,
+    pub(super) owners: Vec<u32>,
 }
 
 impl SideList {
@@ -81,13 +76,13 @@ impl SideList {
 }
 
 pub(super) struct Extras {
-    lists: Vec<SideList>,
-    escapings: Vec<Escaping>,
+    pub(super) lists: Vec<SideList>,
+    pub(super) escapings: Vec<Escaping>,
     /// The longest match and the context, as they would be without escapes.
-    reach: usize,
+    pub(super) reach: usize,
     context: (usize, usize),
     /// Whether an occurrence may start or end inside a character.
-    splits_characters: bool,
+    pub(super) splits_characters: bool,
 }
 
 impl Extras {
@@ -130,6 +125,14 @@ impl Extras {
         Ok(Some(Self { lists, escapings, reach, context, splits_characters }))
     }
 
+    /// Those of the side lists, and `main`.
+    pub(super) fn searchers<'a>(
+        &'a self,
+        main: &'a Searcher,
+    ) -> impl Iterator<Item = &'a Searcher> {
+        self.lists.iter().map(|list| &list.searcher).chain([main])
+    }
+
     /// The longest match in any form.
     pub(super) fn reach(&self) -> usize {
         let expansions = self.escapings.iter().map(|escaping| escaping.expansion());
@@ -144,7 +147,7 @@ impl Extras {
             .fold(self.context, Ord::max)
     }
 
-    fn context_in(&self, escaping: Escaping) -> (usize, usize) {
+    pub(super) fn context_in(&self, escaping: Escaping) -> (usize, usize) {
         let (behind, ahead) = self.context;
         (behind * escaping.expansion() + SYNC_LEN, (ahead + 1) * escaping.expansion() + SYNC_LEN)
     }
@@ -208,8 +211,9 @@ impl Extras {
     /// [`Searcher::context_start`] for all forms.
     pub(super) fn context_start(&self, main: &Searcher, text: &[u8], from: usize) -> usize {
         let undecoded = |text: &[u8], from: usize| {
-            let searchers = self.lists.iter().map(|list| &list.searcher).chain([main]);
-            searchers.map(|searcher| searcher.own_context_start(text, from)).fold(from, usize::min)
+            self.searchers(main)
+                .map(|searcher| searcher.own_context_start(text, from))
+                .fold(from, usize::min)
         };
         let mut start = undecoded(text, from);
         self.for_each_decoding(text, |decoded| {
@@ -224,7 +228,7 @@ impl Extras {
         let mut decoded = Decoded::default();
         for &escaping in &self.escapings {
             let end = escaping.final_len(text);
-            if end < text.len() || escaping.find(text, 0..end).is_some() {
+            if end < text.len() || escaping.places(text, 0..end).next().is_some() {
                 work::count(end);
                 decoded.fill(escaping, text, 0..end);
                 visit(&decoded);
@@ -241,184 +245,9 @@ impl Extras {
         let of_list = |list: &SideList| list.searcher.memory_usage() + size_of_val(&*list.owners);
         self.lists.iter().map(of_list).sum()
     }
-
-    fn search_lists(
-        &self,
-        input: &[u8],
-        starts: Range<usize>,
-        report: Report,
-        decoded: Option<&Decoded>,
-        mut visit: impl FnMut(Match),
-    ) {
-        for SideList { searcher, owners, .. } in &self.lists {
-            searcher.for_each_own_hit(input, starts.clone(), report, decoded, &mut |hit| {
-                visit(Match::new(owners[hit.pattern()] as usize, hit.start(), hit.end()));
-            });
-        }
-    }
-
-    /// The next stretch of `starts` whose matches may hold an escape or follow one. It takes in
-    /// every escape that is within `gap` of the last, so that no context is decoded over and over.
-    fn near_escapes(
-        &self,
-        escaping: Escaping,
-        input: &[u8],
-        starts: Range<usize>,
-        gap: usize,
-    ) -> Option<Range<usize>> {
-        // Before its first `+`, a match in a query may have escapes of the other sort.
-        let reach = self.reach * if escaping == Escaping::Query { escaping.expansion() } else { 1 };
-        let limit = input.len().min(starts.end + reach);
-        let first = escaping.find(input, starts.start.saturating_sub(MAX_ESCAPE_LEN)..limit)?;
-        let next = |&last: &usize| escaping.find(input, last + 1..limit.min(last + gap));
-        let last = std::iter::successors(Some(first), next).last()?;
-        let end = starts.end.min(last + MAX_ESCAPE_LEN + 1);
-        Some(starts.start.max(first.saturating_sub(reach))..end).filter(|near| !near.is_empty())
-    }
-}
-
-/// What the stage keeps from one block to the next.
-#[derive(Default)]
-pub(super) struct Merging {
-    /// The extra matches that start before `searched`, in order. The first `merged` are done with.
-    found: Vec<Match>,
-    merged: usize,
-    searched: usize,
-    decoded: Decoded,
-    repeated: Vec<Match>,
-}
-
-fn order(found: &Match) -> (usize, usize, usize) {
-    (found.start(), found.end(), found.pattern())
-}
-
-impl Merging {
-    pub(super) fn reset(&mut self) {
-        self.found.clear();
-        (self.merged, self.searched) = (0, 0);
-    }
-
-    pub(super) fn capacity(&self) -> usize {
-        self.found.capacity().max(self.repeated.capacity()).max(self.decoded.capacity())
-    }
-
-    /// Adds the extra matches of `block` to its `hits`. A pattern that is found at one place in
-    /// several forms is there once. Equal patterns need not be equal in every form, so where all
-    /// are wanted, each gets a hit of its own here.
-    pub(super) fn apply(
-        &mut self,
-        main: &Searcher,
-        input: &[u8],
-        block: &Range<usize>,
-        report: Report,
-        hits: &mut Hits,
-    ) {
-        let Some(extras) = &main.extras else { return };
-        if block.end > self.searched {
-            // Each search rereads its context, so none is shorter than that.
-            let (behind, ahead) = main.context;
-            let end = input.len().min(block.end.max(block.start + behind + ahead));
-            self.found.drain(..std::mem::take(&mut self.merged));
-            self.search(main, extras, input, block.start.max(self.searched)..end, report);
-            self.searched = end;
-        }
-        let waiting = &self.found[self.merged..];
-        let [first, end] =
-            [block.start, block.end].map(|at| waiting.partition_point(|found| found.start() < at));
-        let extra = &waiting[first..end];
-        self.merged += end;
-
-        self.repeated.clear();
-        if report.needs_all() && !main.scanner.duplicates().is_empty() {
-            self.repeated.extend(hits.iter().flat_map(|hit| main.with_duplicates(hit).skip(1)));
-        }
-        if hits.len() == 0 {
-            hits.reset(block.start);
-        }
-        let add = |hits: &mut Hits, hit: &Match| {
-            let _ = hits.push(hit.pattern() as u32, hit.start() - hits.base(), hit.range().len());
-        };
-        self.repeated.iter().for_each(|hit| add(hits, hit));
-        if !extra.is_empty() {
-            work::count(hits.len() + extra.len());
-            hits.retain(|hit| extra.binary_search_by_key(&order(&hit), order).is_err());
-            extra.iter().for_each(|hit| add(hits, hit));
-        }
-    }
-
-    fn search(
-        &mut self,
-        main: &Searcher,
-        extras: &Extras,
-        input: &[u8],
-        starts: Range<usize>,
-        report: Report,
-    ) {
-        let Self { found, decoded, .. } = self;
-        extras.search_lists(input, starts.clone(), report, None, |hit| found.push(hit));
-        for &escaping in &extras.escapings {
-            let (behind, ahead) = extras.context_in(escaping);
-            let mut rest = starts.clone();
-            while let Some(near) =
-                extras.near_escapes(escaping, input, rest.clone(), behind + ahead)
-            {
-                let around = near.start.saturating_sub(behind)..input.len().min(near.end + ahead);
-                work::count(around.len());
-                decoded.fill(escaping, input, around);
-                if main.words.is_some() && escaping != Escaping::Query {
-                    decoded.let_matches_follow_escapes();
-                }
-                // If the longest at a start holds no escape, none does. Otherwise the hit filter
-                // must know which hits `keep` would drop.
-                let is_needed = extras.splits_characters && decoded.has_long_escapes()
-                    || main.drops_hits() && (report.best() == Want::First || report.needs_all());
-                let for_filter = is_needed.then_some(&*decoded);
-                let mut keep = |hit| found.extend(decoded.in_input(hit));
-                let starts = decoded.offset_of(near.start)..decoded.offset_of(near.end);
-                main.for_each_own_hit(
-                    decoded.text(),
-                    starts.clone(),
-                    report,
-                    for_filter,
-                    &mut keep,
-                );
-                extras.search_lists(decoded.text(), starts, report, for_filter, keep);
-                rest.start = near.end;
-            }
-        }
-        found.sort_unstable_by_key(order);
-        found.dedup();
-    }
 }
 
 impl Searcher {
-    /// Visits the hits that `report` would select from, without the extras.
-    fn for_each_own_hit(
-        &self,
-        input: &[u8],
-        mut starts: Range<usize>,
-        report: Report,
-        decoded: Option<&Decoded>,
-        visit: &mut dyn FnMut(Match),
-    ) {
-        if self.is_plain && starts.len() <= crate::engine::MAX_DIRECT && starts.end == input.len() {
-            self.search_directly(input, &mut starts, Want::Longest, 0, None);
-        }
-        if starts.is_empty() {
-            return;
-        }
-        let mut scratch = Scratch::take();
-        scratch.scan.start_with_long_blocks();
-        let repeats = if report.needs_all() { usize::MAX } else { 1 };
-        while !starts.is_empty() {
-            self.next_own_block(&mut scratch, input, &mut starts, report, decoded);
-            for hit in scratch.scan.hits.iter() {
-                self.with_duplicates(hit).take(repeats).for_each(&mut *visit);
-            }
-        }
-        scratch.give_back();
-    }
-
     /// A hit, and then the same for each equal pattern.
     pub(super) fn with_duplicates(&self, hit: Match) -> impl Iterator<Item = Match> {
         let next = |&pattern: &usize| self.scanner.duplicates().next(pattern);

@@ -11,11 +11,10 @@
 //!
 //! The answer may be too cautious, but never too bold. The matches still come from a search.
 
-use std::ops::Range;
-
 use super::Searcher;
+use super::scratch::Scratch;
 use crate::Match;
-use crate::text::{Folded, Folding, complete_len};
+use crate::text::{Folded, complete_len};
 
 /// Offsets in a text of which more may follow.
 #[derive(Clone, Copy)]
@@ -77,15 +76,6 @@ impl Searcher {
         phrases.fold(from, usize::min).saturating_sub(self.edge_context().0)
     }
 
-    fn phrases(&self) -> impl Iterator<Item = &Self> {
-        self.allow.iter().flat_map(|allow| &allow.searchers)
-    }
-
-    /// The folding, unless it leaves all input as it is.
-    fn active_folding(&self) -> Option<&Folding> {
-        self.folding.as_ref().filter(|_| self.changes.is_some())
-    }
-
     /// The frontier of the searcher's own list, as if there were no allowed phrases.
     fn list_frontier(&self, text: &[u8], from: usize) -> Frontier {
         let (prefixes, folding) = (self.prefixes(), self.active_folding());
@@ -97,51 +87,36 @@ impl Searcher {
         });
 
         let first = self.earliest_start(text, from.min(decided)..decided);
+        let mut scratch = Scratch::take();
         let folded = folding.map(|folding| {
-            let mut folded = Folded::default();
-            folded.fill(folding, &text[..foldable], first..foldable, 0);
-            folded
+            scratch.windows.folded.fill(folding, &text[..foldable], first..foldable, 0);
+            &scratch.windows.folded
         });
-        let in_input = |found: Match| match &folded {
+        let in_input = |found: Match| match folded {
             Some(folded) => folded.in_input(found).0,
             None => Match::new(found.pattern(), first + found.start(), first + found.end()),
         };
         let may_start = |offset: usize| {
             let (start, starts_unit) =
-                folded.as_ref().map_or((first + offset, true), |folded| folded.input_start(offset));
+                folded.map_or((first + offset, true), |folded| folded.input_start(offset));
             let is_possible = self.words().is_none_or(|words| words.may_start(text, start));
             (starts_unit && is_possible && start >= from).then_some(start)
         };
 
         let mut frontier = Frontier::at(units_end);
-        let tail = folded.as_ref().map_or(&text[first..], Folded::text);
-        let beginnings = prefixes.read(tail, &mut |longest| {
+        let tail = folded.map_or(&text[first..], Folded::text);
+        let mut beginnings = prefixes.read(tail, &mut |longest| {
             let found = in_input(longest);
             if found.end() > decided {
                 frontier.open(found.start(), found.pattern() as u32);
                 frontier.ends = frontier.ends.min(found.end() - 1);
             }
         });
-        let mut possible = beginnings.filter_map(|(at, lowest)| Some((may_start(at)?, lowest)));
-        if let Some((start, lowest)) = possible.next() {
+        let first_open = beginnings.find_map(|(at, lowest)| Some((may_start(at)?, lowest)));
+        if let Some((start, lowest)) = first_open {
             frontier.open(start, lowest);
         }
+        scratch.give_back();
         frontier
-    }
-
-    /// An offset in `range` such that no occurrence from earlier in it goes beyond its end.
-    fn earliest_start(&self, text: &[u8], range: Range<usize>) -> usize {
-        let max_len = self.scanner.max_len();
-        let back = |len: usize| range.end.saturating_sub(len).max(range.start);
-        let Some(folding) = self.active_folding() else { return back(max_len) };
-        let (mut folded, mut len) = (Folded::default(), 2 * max_len + 1);
-        while back(len) > range.start {
-            let folded_len = folded.fill(folding, text, back(len)..range.end, 0).len();
-            if folded_len >= max_len || folded.has_barrier() {
-                break;
-            }
-            len = len.saturating_mul(2);
-        }
-        back(len)
     }
 }

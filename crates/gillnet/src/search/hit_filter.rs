@@ -35,7 +35,7 @@ impl Searcher {
     #[cfg(feature = "unstable")]
     pub(crate) fn force_nesting(&self) {
         self.nesting.get_or_init(|| Some(self.link_nested()));
-        self.allow.iter().flat_map(|allow| &allow.searchers).for_each(Self::force_nesting);
+        self.phrases().for_each(Self::force_nesting);
         self.extras.iter().for_each(|extras| extras.force_nesting());
     }
 
@@ -153,13 +153,11 @@ impl Filtering {
         if block.end <= self.allowed_for.end {
             return;
         }
-        let reach = allow.reach;
-        self.allowed_for = block.start..input.len().min(block.end.max(block.start + reach));
-        allow.find(
-            input,
-            block.start.saturating_sub(reach)..self.allowed_for.end,
-            &mut self.allowed,
-        );
+        let before = block.start.saturating_sub(allow.reach)..block.start;
+        let starts = allow.searchers.iter().map(|it| it.earliest_start(input, before.clone()));
+        let first = starts.fold(block.start, usize::min);
+        self.allowed_for = block.start..input.len().min(block.end.max(2 * block.start - first));
+        allow.find(input, first..self.allowed_for.end, &mut self.allowed);
     }
 }
 

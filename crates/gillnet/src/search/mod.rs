@@ -19,6 +19,7 @@ mod frontier;
 mod hit_filter;
 mod length_sets;
 mod matches;
+mod merging;
 mod nested;
 mod recognized;
 mod scratch;

@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 
-use super::extras::Merging;
 use super::hit_filter::Filtering;
+use super::merging::Merging;
 use super::select::Selection;
 use super::windows::Windows;
 use crate::strategy::{ScanState, TARGET_HITS};

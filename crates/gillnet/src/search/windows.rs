@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use super::Searcher;
 use super::changes::Changes;
+use super::scratch::Scratch;
 use crate::engine::Want;
 use crate::strategy::ScanState;
 use crate::text::{Folded, Folding};
@@ -52,7 +53,7 @@ impl Ask<'_> {
 
 #[derive(Default)]
 pub(super) struct Windows {
-    folded: Folded,
+    pub(super) folded: Folded,
     /// The starts of the current window that are still to be scanned, in the input and in the copy.
     rest: Range<usize>,
     folded_rest: Range<usize>,
@@ -184,5 +185,30 @@ impl Windows {
             self.wary_blocks = WARY_BLOCKS;
         }
         is_in_range.then_some(self.checked_until)
+    }
+}
+
+impl Searcher {
+    /// The folding, unless it leaves all input as it is.
+    pub(super) fn active_folding(&self) -> Option<&Folding> {
+        self.folding.as_ref().filter(|_| self.changes.is_some())
+    }
+
+    /// An offset in `range` such that no occurrence from earlier in it goes beyond its end. It folds
+    /// ever more of the text before that end, until no pattern is long enough to span it.
+    pub(super) fn earliest_start(&self, text: &[u8], range: Range<usize>) -> usize {
+        let max_len = self.scanner.max_len();
+        let back = |len: usize| range.end.saturating_sub(len).max(range.start);
+        let Some(folding) = self.active_folding() else { return back(max_len) };
+        let (mut scratch, mut len) = (Scratch::take(), 2 * max_len + 1);
+        let folded = &mut scratch.windows.folded;
+        while back(len) > range.start
+            && folded.fill(folding, text, back(len)..range.end, 0).len() < max_len
+            && !folded.has_barrier()
+        {
+            len = len.saturating_mul(2);
+        }
+        scratch.give_back();
+        back(len)
     }
 }

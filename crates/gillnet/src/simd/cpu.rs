@@ -141,6 +141,10 @@ impl Cpu {
     #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
     const BASELINE: InstructionSet = InstructionSet::Simd128(Simd128);
 
+    /// What every CPU can do.
+    pub(crate) const PLAINEST: Self =
+        Self { instructions: Self::BASELINE, has_fast_gathers: false };
+
     /// With the `wanted` instruction set if the CPU has it, or else the fastest that it has.
     pub(crate) fn choose(wanted: Option<Isa>) -> Self {
         let mut choices = wanted.into_iter().chain(Isa::SLOWEST_FIRST.into_iter().rev());

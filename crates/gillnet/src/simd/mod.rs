@@ -25,6 +25,8 @@ mod streams;
 
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
+#[cfg(target_arch = "x86_64")]
+pub(crate) use avx512::Avx512;
 pub use cpu::Isa;
 #[cfg(feature = "unstable")]
 pub use cpu::force_gathers;

@@ -1,39 +1,20 @@
 //! Remembers how single characters are folded, so that a search seldom needs the definition.
 
-use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU32, Ordering};
 
-use super::chunk::{HAN, HanFilter};
+use super::chunk::{EMPTY, UNUSUAL};
 use super::folding::Folding;
-use super::unicode;
 use super::utf8::first_char;
 
-/// What becomes of a character that is a unit by itself. A replacement has its one to three bytes
-/// at the bottom, and their number in the top byte.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Entry(u32);
+/// Characters of two bytes have their entries from here on. Those of three bytes come first, so one
+/// that is written with more bytes than it needs has an entry of its own, which is unusual.
+pub(super) const TWO_BYTES: usize = 1 << 16;
 
-impl Entry {
-    const UNKNOWN: Self = Self(0);
-    const KEPT: Self = Self(1);
-    pub(super) const SKIPPED: Self = Self(2);
-    /// It may belong to the character before it, or its replacement is too long.
-    const UNUSUAL: Self = Self(3);
-
-    #[inline(always)]
-    pub(super) fn is_kept_or_skipped(self) -> bool {
-        self.0 < Self::UNUSUAL.0
-    }
-
-    #[inline(always)]
-    pub(super) fn replacement(self) -> Option<([u8; 4], usize)> {
-        Some((self.0.to_le_bytes(), (self.0 >> 24) as usize)).filter(|&(_, len)| len > 0)
-    }
-}
-
-/// An [`Entry`] for each character of the Basic Multilingual Plane. Each is worked out when it is
-/// first needed, since working out all would take longer than most searches.
-pub(super) type Entries = [AtomicU32; 1 << 16];
+/// What becomes of each character of the Basic Multilingual Plane as a unit by itself: its output from
+/// the lowest byte on, filled up with [`EMPTY`]. That may be one byte longer than the character. An
+/// entry is just [`UNUSUAL`] if it needs more, or if the character may belong to the one before it.
+/// Each is zero until it is first needed, since working out all would take longer than most searches.
+pub(super) type Entries = [AtomicU32; TWO_BYTES + 0x800];
 
 impl Folding {
     #[inline(always)]
@@ -41,42 +22,32 @@ impl Folding {
         self.entries.get_or_init(bytemuck::zeroed_box)
     }
 
-    #[inline(always)]
-    pub(super) fn han(&self) -> &HanFilter {
-        // Of the rules that take characters apart, only look-alikes change any of these.
-        static ALIKE: LazyLock<Vec<char>> = LazyLock::new(|| unicode::with_lookalikes(HAN));
-        self.han.get_or_init(|| {
-            let alike = if self.lookalikes { &ALIKE[..] } else { &[] };
-            Box::new(HanFilter::new(self.changed_by_table().chain(alike.iter().copied())))
-        })
-    }
-
     /// Threads that race for an entry all store the same value, so no ordering is needed.
     #[inline(always)]
-    pub(super) fn entry(&self, entries: &Entries, code: u16) -> Entry {
-        let slot = &entries[usize::from(code)];
-        match Entry(slot.load(Ordering::Relaxed)) {
-            Entry::UNKNOWN => self.work_out_entry(code, slot),
-            known => known,
+    pub(super) fn entry(&self, entries: &Entries, index: usize) -> Option<[u8; 4]> {
+        let mut entry = entries[index].load(Ordering::Relaxed);
+        if entry <= UNUSUAL.into() {
+            if entry == 0 {
+                entry = self.work_out_entry(index);
+                entries[index].store(entry, Ordering::Relaxed);
+            }
+            if entry <= UNUSUAL.into() {
+                return None;
+            }
         }
+        Some(entry.to_le_bytes())
     }
 
     #[cold]
-    fn work_out_entry(&self, code: u16, slot: &AtomicU32) -> Entry {
+    fn work_out_entry(&self, index: usize) -> u32 {
         let is_alone = |&c: &char| !self.units.is_trailer(c) && !self.units.is_space(c);
-        let entry = char::from_u32(code.into()).filter(is_alone).map_or(Entry::UNUSUAL, |c| {
-            let unit = c.to_string().into_bytes();
-            match self.fold_slowly(&unit)[..] {
-                ref same if *same == unit => Entry::KEPT,
-                [] => Entry::SKIPPED,
-                [a] => Entry(u32::from_le_bytes([a, 0, 0, 1])),
-                [a, b] => Entry(u32::from_le_bytes([a, b, 0, 2])),
-                [a, b, c] => Entry(u32::from_le_bytes([a, b, c, 3])),
-                _ => Entry::UNUSUAL,
-            }
+        let c = char::from_u32((index % TWO_BYTES) as u32).filter(|&c| index_of(c) == Some(index));
+        let entry = c.filter(is_alone).and_then(|c| {
+            let (folded, mut bytes) = (self.fold_slowly(c.to_string().as_bytes()), [EMPTY; 4]);
+            bytes[..=c.len_utf8()].get_mut(..folded.len())?.copy_from_slice(&folded);
+            Some(u32::from_le_bytes(bytes))
         });
-        slot.store(entry.0, Ordering::Relaxed);
-        entry
+        entry.unwrap_or(0).max(UNUSUAL.into())
     }
 
     /// Folds a unit that the tables know into `out`, and gives its length there.
@@ -91,20 +62,26 @@ impl Folding {
             out[..2].copy_from_slice(&[0xF8 | unit[0] >> 6, 0x80 | unit[0] & 0x3F]);
             return Some(2);
         };
-        if self.units.is_space(c) {
-            return self.bytes.fold(b' ', out);
-        } else if len < unit.len() {
-            return None;
-        } else if len == 1 {
-            return self.bytes.fold(unit[0], out);
-        }
-        match self.entry(self.entries(), u32::from(c).try_into().ok()?) {
-            Entry::KEPT => Some(c.encode_utf8(out).len()),
-            Entry::SKIPPED => Some(0),
-            entry => entry.replacement().map(|(bytes, len)| {
-                *out = bytes;
-                len
-            }),
-        }
+        let of_ascii = |byte: u8| {
+            let [first, second] = self.bytes.slots(byte);
+            [first, second, EMPTY, EMPTY]
+        };
+        let bytes = match len {
+            _ if self.units.is_space(c) => of_ascii(b' '),
+            _ if len < unit.len() => return None,
+            1 => of_ascii(unit[0]),
+            _ => self.entry(self.entries(), index_of(c)?)?,
+        };
+        *out = bytes;
+        (bytes[0] != UNUSUAL).then(|| bytes.iter().filter(|&&byte| byte != EMPTY).count())
+    }
+}
+
+#[inline]
+fn index_of(c: char) -> Option<usize> {
+    match c.len_utf8() {
+        2 => Some(TWO_BYTES + c as usize),
+        3 => Some(c as usize),
+        _ => None,
     }
 }

@@ -6,13 +6,12 @@
 use std::collections::HashMap;
 use std::ops::Range;
 
-use super::chunk::{BARRIER, CHUNK, Choice, Kernel, Patches, SLOTS, SPACE, WINDOW, with_kernel};
+use super::batch::{BATCH_OUTPUT, Batch};
+use super::chunk::{BARRIER, CHUNK, Choice, Kernel, with_kernel};
 use super::folding::Folding;
-use super::layout::Layout;
 use super::origins::{Origins, Piece};
 use super::utf8::{first_char, last_char};
 use crate::engine::Hits;
-use crate::simd::low_bits;
 use crate::{Match, work};
 
 /// More than the syllables that a text in one language uses.
@@ -25,6 +24,7 @@ pub(crate) struct Folded {
     len: usize,
     origins: Origins,
     kernel: Choice,
+    batch: Option<Box<Batch>>,
     /// How far the input has been read.
     at: usize,
     /// The skipped characters just before `at`.
@@ -130,68 +130,23 @@ impl Folded {
     /// Folds chunks up to `end`, or to a unit that is unusual.
     #[inline(always)]
     fn fold_chunks(&mut self, kernel: impl Kernel, folding: &Folding, input: &[u8], end: usize) {
-        let room = self.len + 2 * (end - self.at) + 2 * SLOTS;
-        if self.buffer.len() < room {
-            self.buffer.resize(room, 0);
-        }
-        let (table, buffer) = (&folding.bytes, &mut self.buffer[..]);
-        let (mut at, mut folded_len, mut run) = (self.at, self.len, self.run);
-        let mut patches = Patches { slots: [0; SLOTS + 4], mask: 0, barriers: 0 };
-        let mut padded = [0; WINDOW];
-        while at < end {
-            let rest = &input[at..];
-            let window = rest.first_chunk::<WINDOW>().unwrap_or_else(|| {
-                padded.fill(0);
-                padded[..rest.len()].copy_from_slice(rest);
-                &padded
-            });
-            let chunk = window.first_chunk().expect("a window is longer than a chunk");
-            let kinds = kernel.classify(table, chunk);
-            let later_spaces = kinds.spaces & kinds.spaces << 1;
-            let mut layout = Layout {
-                starts: !(kinds.not_ascii | later_spaces) | kinds.leads,
-                skipped: kinds.skipped,
-                replaced: 0,
-                unusual: kinds.slow | kinds.not_ascii,
-            };
-            patches.mask = 0;
-            if kinds.leads != 0 {
-                let han = kernel.unchanged_han(folding.han(), window);
-                layout.unusual &= !(han | han << 1 | han << 2);
-                layout.add_characters(folding, window, kinds.leads & !han, &mut patches);
-            }
-
-            let is_edge = |at: usize| {
-                let is_space = table.kinds[usize::from(window[at])] & SPACE != 0;
-                window[at].is_ascii() & !(is_space & (u64::from(kinds.spaces) << 1 >> at & 1 == 1))
-            };
-            // A branch, so that the next chunk can be loaded before this one is understood.
-            let len = if layout.unusual == 0 && end - at >= CHUNK && is_edge(CHUNK) {
-                CHUNK
-            } else {
-                let limit = rest.len().min(layout.unusual.trailing_zeros() as usize);
-                layout.whole_units(limit, limit == rest.len() || is_edge(limit), end - at)
-            };
-            if len == 0 {
+        let batch = self.batch.get_or_insert_default();
+        loop {
+            let has_more = batch.fill(kernel, folding, input, &mut self.at, end);
+            if batch.is_empty() {
                 break;
             }
-            let used = low_bits(len) as u32;
-            (layout.starts, layout.skipped) = (layout.starts & used, layout.skipped & used);
             if folding.skips {
-                patches.barriers = kernel.spread(layout.barriers(kernel, folding, run));
-                run = layout.last_run(len, run);
+                batch.add_barriers(folding.max_skip, &mut self.run);
             }
-            let own = !(layout.skipped | layout.replaced | later_spaces);
-            let slots = kernel.spread(own) | kernel.spread(own & kinds.doubled) << 1;
-            let kept = (slots | patches.mask | patches.barriers) & low_bits(2 * len);
-            let out = buffer[folded_len..].first_chunk_mut().expect("there is room for a chunk");
-            kernel.write(table, chunk, &patches, kept, out);
-            let Layout { starts, .. } = layout;
-            let piece = Piece { folded: folded_len, input: at, len: len as u32, starts, kept };
-            self.origins.pieces.push(piece);
-            (at, folded_len) = (at + len, folded_len + kept.count_ones() as usize);
+            if self.buffer.len() < self.len + BATCH_OUTPUT {
+                self.buffer.resize(self.len + BATCH_OUTPUT, 0);
+            }
+            self.len = batch.write(kernel, &mut self.buffer, self.len, &mut self.origins.pieces);
+            if !has_more {
+                break;
+            }
         }
-        (self.at, self.len, self.run) = (at, folded_len, run);
     }
 
     fn fold_unit(&mut self, folding: &Folding, input: &[u8]) {
@@ -221,7 +176,7 @@ impl Folded {
             self.buffer.resize(end, 0);
         }
         self.buffer[self.len..end].copy_from_slice(folded);
-        self.origins.pieces.push(Piece::unit(self.len, self.at, unit.len()));
+        self.origins.pieces.push(Piece::unit(self.len, self.at));
         (self.at, self.len) = (self.at + unit.len(), end);
     }
 }

@@ -14,9 +14,10 @@ use std::sync::OnceLock;
 
 use super::alphabet::Alphabet;
 use super::char_table::CharTable;
-use super::chunk::{ByteTable, Choice, HanFilter};
+use super::chunk::{ByteTable, Choice};
 use super::classes::{for_each_class, pairs_of_parts};
 use super::entries::Entries;
+use super::han::HanFilter;
 use super::rules::{Case, Rules};
 use super::unicode::{self, HALF_WIDTH_KANA};
 use super::units::{MAX_SPACES, SHORT_UNIT_LEN, SPACE_LEN, Units};
@@ -54,9 +55,6 @@ pub(crate) struct Folding {
     pub(super) han: OnceLock<Box<HanFilter>>,
     pub(super) lookalikes: bool,
     pub(super) skips: bool,
-    /// A mask that is ANDed with itself shifted by each of these in turn keeps a bit only if it had
-    /// a run of more than `max_skip`, or of 16.
-    pub(super) long_run_shifts: [u32; 4],
     /// The longest run that a match may skip; 0 when nothing is skipped.
     pub(super) max_skip: usize,
     ascii_case: bool,
@@ -124,12 +122,6 @@ impl Folding {
         });
 
         let max_skip = if rules.skips() { rules.max_skip } else { 0 };
-        let mut proven = 1;
-        let long_run_shifts = [0; 4].map(|_| {
-            let shift = proven.min(max_skip.min(15) + 1 - proven);
-            proven += shift;
-            shift as u32
-        });
         let mut folding = Self {
             alphabet,
             actions,
@@ -137,20 +129,18 @@ impl Folding {
             spelled_out,
             units,
             kernel: Choice::new(cpu),
-            bytes: Box::new(ByteTable::new(|byte| (vec![byte], false))),
+            bytes: Box::new(ByteTable::new(|byte| vec![byte])),
             entries: OnceLock::new(),
             han: OnceLock::new(),
             lookalikes: rules.fold_lookalikes,
             skips: rules.skips(),
-            long_run_shifts,
             max_skip,
             ascii_case,
             keeps_word_edges,
             spellings,
             shrinkage,
         };
-        let fold = |byte: u8| (folding.fold_slowly(&[byte]), folding.units.is_space(byte.into()));
-        *folding.bytes = ByteTable::new(fold);
+        *folding.bytes = ByteTable::new(|byte| folding.fold_slowly(&[byte]));
         folding
     }
 
@@ -196,7 +186,7 @@ impl Folding {
     }
 
     pub(crate) fn changes_ascii(&self) -> bool {
-        self.bytes.changes_ascii()
+        self.bytes.changes_ascii() || self.units.space
     }
 
     /// Every valid string whose folding matters to a search, unless they are too many to list.

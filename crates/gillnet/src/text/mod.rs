@@ -2,16 +2,17 @@
 //!
 //! Nothing here searches. Each file uses only those listed before it: `utf8`, `char_table`,
 //! `unicode`, `rules`, `normalize`, `units`, `words`, `alphabet`, `classes`, `chunk`, `folding` with
-//! `entries`, `layout`, `origins`, `folded`.
+//! `entries` and `han`, `origins`, `batch`, `folded`.
 
 mod alphabet;
+mod batch;
 mod char_table;
 mod chunk;
 mod classes;
 mod entries;
 mod folded;
 mod folding;
-mod layout;
+mod han;
 mod normalize;
 mod origins;
 mod rules;

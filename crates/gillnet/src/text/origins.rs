@@ -1,7 +1,7 @@
 //! The way back from offsets in a folded copy to those in the input.
 //!
-//! The copy is made of *pieces*. One that comes from a chunk keeps the chunk's mask of kept slots,
-//! so its n-th byte came from the n-th set bit. With `-` skipped:
+//! The copy is made of *pieces*. One that comes from a chunk keeps the chunk's masks of kept slots,
+//! so its n-th byte came from the n-th kept slot. With `-` skipped:
 //!
 //! ```text
 //! input    a  b  -  -  c
@@ -15,13 +15,12 @@
 
 use std::sync::OnceLock;
 
-use super::chunk::Kernel;
+use super::chunk::{Kept, Kernel, kept_before};
 use crate::Match;
-use crate::simd::low_bits;
 
 /// The folded bytes for each entry of the index. It is half a chunk, so that most look-ups find
 /// their piece at once or one further on.
-const INDEX_STEP: usize = 16;
+const INDEX_STEP: usize = 32;
 
 /// A binary search costs about as much as indexing so many pieces.
 const PIECES_PER_SEARCH: usize = 16;
@@ -29,18 +28,17 @@ const PIECES_PER_SEARCH: usize = 16;
 /// A chunk of whole units, or one unit that was folded by itself.
 #[derive(Clone, Copy)]
 pub(super) struct Piece {
-    /// Where it starts in the copy and in the input, and its length there.
+    /// Where it starts in the copy, and where in the input the bits of its masks start.
     pub(super) folded: usize,
     pub(super) input: usize,
-    pub(super) len: u32,
-    /// A bit for each byte that starts a unit, and for each kept slot. Both are zero for one unit.
-    pub(super) starts: u32,
-    pub(super) kept: u64,
+    /// A bit for each offset at which one of its units starts or ends. Zero for one unit.
+    pub(super) edges: u64,
+    pub(super) kept: Kept,
 }
 
 impl Piece {
-    pub(super) fn unit(folded: usize, input: usize, len: usize) -> Self {
-        Self { folded, input, len: len as u32, starts: 0, kept: 0 }
+    pub(super) fn unit(folded: usize, input: usize) -> Self {
+        Self { folded, input, edges: 0, kept: [0; 2] }
     }
 }
 
@@ -55,7 +53,7 @@ pub(super) struct Origins {
 impl Origins {
     /// Ends the pieces at these offsets.
     pub(super) fn finish(&mut self, folded_end: usize, input_end: usize) {
-        self.pieces.extend([folded_end, usize::MAX].map(|at| Piece::unit(at, input_end, 0)));
+        self.pieces.extend([folded_end, usize::MAX].map(|at| Piece::unit(at, input_end)));
         self.index.take();
     }
 
@@ -100,11 +98,11 @@ impl Origins {
     pub(super) fn start(&self, kernel: impl Kernel, offset: usize) -> (usize, bool) {
         let piece = &self.pieces[self.find(offset)];
         let rank = offset - piece.folded;
-        if piece.kept == 0 {
+        if piece.edges == 0 {
             return (piece.input + usize::from(rank > 0), rank == 0);
         }
         let slot = kernel.select(piece.kept, rank as u32);
-        let starts_unit = (slot & 1 == 0) & (piece.starts >> (slot / 2) & 1 == 1);
+        let starts_unit = (slot & 1 == 0) & (piece.edges >> (slot / 2) & 1 == 1);
         (piece.input + slot.div_ceil(2) as usize, starts_unit)
     }
 
@@ -114,14 +112,14 @@ impl Origins {
     fn end(&self, kernel: impl Kernel, offset: usize) -> (usize, bool) {
         let number = self.find(offset);
         let piece = &self.pieces[number];
-        if piece.kept == 0 {
-            let is_last = self.pieces[number + 1].folded == offset + 1;
-            return (piece.input + piece.len as usize, is_last);
+        if piece.edges == 0 {
+            let next = &self.pieces[number + 1];
+            return (next.input, next.folded == offset + 1);
         }
-        let slot = kernel.select(piece.kept, (offset - piece.folded) as u32);
-        let edges = u64::from(piece.starts) | 1 << piece.len;
-        let end = (edges & !1 << (slot / 2)).trailing_zeros() as usize;
-        (piece.input + end, (piece.kept & low_bits(2 * end)) >> slot == 1)
+        let rank = (offset - piece.folded) as u32;
+        let end =
+            (piece.edges & !1 << (kernel.select(piece.kept, rank) / 2)).trailing_zeros() as usize;
+        (piece.input + end, kept_before(piece.kept, end) == rank + 1)
     }
 
     /// An occurrence in the copy as a range of the input, and whether it is made of whole units.

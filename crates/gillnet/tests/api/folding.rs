@@ -1,6 +1,7 @@
 //! Right values for accents, compatibility forms, look-alikes and white space.
 
-use gillnet::{Builder, Case, Matcher};
+use gillnet::unstable::{Force, Isa};
+use gillnet::{Builder, Case, MatchKind, Matcher};
 use gillnet_oracle::{self as oracle, Rules};
 
 use crate::check;
@@ -109,5 +110,60 @@ fn runs_around_the_bounds_wherever_a_stream_is_cut() {
         let cuts: Vec<_> = (0..text.len()).step_by(step).collect();
         check::cut(&matcher, text, &cuts, &all, "");
         check::in_parts(&matcher, text, &cuts[..cuts.len().min(400)], usize::MAX, &all, "");
+    }
+}
+
+/// The random tests have short input. Here every kernel folds many chunks in a row, with runs and
+/// unusual characters at every place in them, now rare and now frequent.
+#[test]
+fn every_kernel_folds_long_texts_as_the_naive_matcher_does() {
+    let usual =
+        ["a", "m", "M", "rn", " ", " ", "-", "é", "м", "红", "紅", "一", "那", "，", "ａ", "½"];
+    let rare: [&[u8]; 10] = [
+        "\u{301}".as_bytes(),
+        "\u{3000}".as_bytes(),
+        "ｶﾞ".as_bytes(),
+        "𝐚".as_bytes(),
+        b"%",
+        b"\xA9",
+        b"\xE7\xBA",
+        b"\xC1\xA1",
+        b"\xE0\x83\xA9",
+        b"\xFE\xFF",
+    ];
+    for seed in 0..48 {
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let rules = Rules {
+            case: oracle::Case::Unicode,
+            skip_noise: seed & 1 == 1,
+            fold_space: seed & 2 == 2,
+            fold_lookalikes: seed & 4 == 4,
+            fold_compat: seed & 8 == 8,
+            fold_width: true,
+            map_chars: vec![('紅', '红')],
+            max_skip: [0, 2, 8, 20, 70][rng.usize(..5)],
+            ..Rules::default()
+        };
+        let (mut text, rarity) = (Vec::new(), [8, 400][rng.usize(..2)]);
+        while text.len() < 5000 {
+            match rng.usize(..rarity) {
+                0 => text.extend(rare[rng.usize(..rare.len())]),
+                _ if rng.u8(..30) == 0 => {
+                    text.extend(
+                        [" ", "-", "，", "- "][rng.usize(..4)].repeat(rng.usize(..80)).bytes(),
+                    );
+                }
+                _ => text.extend(usual[rng.usize(..usual.len())].bytes()),
+            }
+        }
+        let patterns =
+            ["a", "am", "aa", "mm", "a a", "m ", "红一", "那", "那a", "ém", "ガ", "½", "r", "n"];
+        let expected = oracle::find(&patterns, &text, oracle::Kind::Overlapping, &rules);
+        for isa in Isa::available() {
+            let force = Force { isa: Some(isa), ..Force::default() };
+            let matcher = check::builder(&rules).force(force).build(patterns).unwrap();
+            let found = check::triples(matcher.matches(&text, MatchKind::Overlapping));
+            assert!(found == expected, "{isa:?}, seed {seed}");
+        }
     }
 }

@@ -41,6 +41,35 @@ fn rare_changes_in_a_long_text() {
     }
 }
 
+/// Escapes that lie far apart are searched around one by one, as far back as a match can start.
+#[test]
+fn rare_escapes_in_a_long_text() {
+    let mut rng = fastrand::Rng::with_seed(11);
+    let long = "long ".repeat(30) + "k";
+    let patterns = ["ask", "a k", "k", &long];
+    let far = "l--o--n--g ".repeat(30);
+    let rare = ["%61sk", "as%6B", "a+k", r"a\u0020k", "x%20k", "a--s-%2D-k", "we ask%20we", "%6b"];
+    let mut text = String::new();
+    while text.len() < 150_000 {
+        (0..rng.usize(..900)).for_each(|_| text += ["lorem ", "ask ", "-", "é"][rng.usize(..4)]);
+        text += ["", " ", &far, &long[..150]][rng.usize(..4)];
+        text += rare[rng.usize(..rare.len())];
+    }
+    let forms = Rules { forms: vec![oracle::Form::Url, oracle::Form::Json], ..Rules::default() };
+    let many = Rules {
+        whole_words: true,
+        fold_accents: true,
+        skip_chars: vec!['-'],
+        allow: vec!["we ask we".into()],
+        ..forms.clone()
+    };
+    for rules in [forms, many] {
+        let matcher = check::builder(&rules).build(patterns).unwrap();
+        let all = oracle::occurrences(&patterns, text.as_bytes(), &rules);
+        check::whole(&matcher, text.as_bytes(), &all, "");
+    }
+}
+
 /// After a long stretch without changes, windows are searched before they are checked.
 #[test]
 fn a_change_after_megabytes_without_one() {

@@ -2,136 +2,100 @@
 
 use std::arch::x86_64::*;
 
-use bytemuck::{cast, pod_read_unaligned};
+use bytemuck::cast;
 
-use super::{
-    BARRIER, ByteTable, CHUNK, DOUBLED, HanFilter, Kernel, Kinds, Patches, SKIPPED, SLOTS, SLOW,
-    SPACE, WINDOW,
+use super::{ByteTable, CHUNK, EMPTY, Kept, Kernel, OUTPUT, Slots};
+use crate::simd::{Avx512, ByteOps, Cpu, InstructionSet};
+
+/// For each half of a chunk, where its slots lie in the two vectors of slots, in the output's order.
+const IN_ORDER: [[u8; CHUNK]; 2] = {
+    let (mut order, mut slot) = ([[0; CHUNK]; 2], 0);
+    while slot < 2 * CHUNK {
+        order[slot / CHUNK][slot % CHUNK] = (slot / 2 + slot % 2 * CHUNK) as u8;
+        slot += 1;
+    }
+    order
 };
-
-const FIRST_SLOTS: u64 = u64::MAX / 3;
 
 /// Proof that the CPU has the instructions.
 #[derive(Clone, Copy)]
-pub(in crate::text) struct Avx512(());
+pub(in crate::text) struct Vbmi2(Avx512<true, true>);
 
-impl Avx512 {
-    pub(super) fn detect() -> Option<Self> {
-        let is_present = is_x86_feature_detected!("avx512bw")
-            && is_x86_feature_detected!("avx512vl")
-            && is_x86_feature_detected!("avx512vbmi")
-            && is_x86_feature_detected!("avx512vbmi2")
-            && is_x86_feature_detected!("bmi1")
-            && is_x86_feature_detected!("bmi2")
-            && is_x86_feature_detected!("lzcnt")
-            && is_x86_feature_detected!("popcnt");
-        is_present.then_some(Self(()))
+impl Vbmi2 {
+    pub(super) fn detect(cpu: Cpu) -> Option<Self> {
+        let InstructionSet::Avx512Vbmi(simd) = cpu.instructions else { return None };
+        is_x86_feature_detected!("avx512vbmi2").then_some(Self(simd))
     }
 
     /// Calls `body` from a function that is compiled with these instructions.
     #[inline(always)]
     pub(in crate::text) fn enter<R>(self, body: impl FnOnce() -> R) -> R {
-        #[target_feature(enable = "avx512bw,avx512vl,avx512vbmi,avx512vbmi2")]
+        #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2")]
         #[target_feature(enable = "bmi1,bmi2,lzcnt,popcnt")]
-        fn call<R>(body: impl FnOnce() -> R) -> R {
+        fn with_vbmi2<R>(body: impl FnOnce() -> R) -> R {
             body()
         }
-        // SAFETY: `self` proves that the CPU has these instructions.
-        unsafe { call(body) }
+        // SAFETY: `detect` found VBMI2, and the value in `self` proves the other instructions.
+        unsafe { with_vbmi2(body) }
     }
 
-    /// `table[byte & 127]` for each byte.
+    /// The kept slots of the 32 bytes from `at`, a bit for each in the output's order.
     #[inline(always)]
-    fn look_up(self, table: &[u8], bytes: __m512i) -> __m512i {
-        let (low, high) = (pod_read_unaligned(&table[..64]), pod_read_unaligned(&table[64..128]));
+    fn in_order(self, [first, second]: Kept, at: u32) -> u64 {
+        const EVEN: u64 = u64::MAX / 3;
         // SAFETY: `self` proves that the CPU has this instruction; it touches no memory.
-        unsafe { _mm512_permutex2var_epi8(low, bytes, high) }
+        unsafe { _pdep_u64(first >> at, EVEN) | _pdep_u64(second >> at, !EVEN) }
     }
 }
 
-impl Kernel for Avx512 {
+impl Kernel for Vbmi2 {
+    type Simd = Avx512<true, true>;
+
     #[inline(always)]
-    fn classify(self, table: &ByteTable, chunk: &[u8; CHUNK]) -> Kinds {
-        // SAFETY: `self` proves that the CPU has these instructions; they touch no memory.
-        unsafe {
-            let bytes: __m256i = cast(*chunk);
-            let not_ascii = _mm256_movepi8_mask(bytes);
-            let kinds = self.look_up(&table.kinds, _mm512_zextsi256_si512(bytes));
-            let (ascii, kinds) = (!not_ascii, _mm512_castsi512_si256(kinds));
-            Kinds {
-                skipped: _mm256_mask_test_epi8_mask(ascii, kinds, cast([SKIPPED; CHUNK])),
-                doubled: _mm256_mask_test_epi8_mask(ascii, kinds, cast([DOUBLED; CHUNK])),
-                slow: _mm256_mask_test_epi8_mask(ascii, kinds, cast([SLOW; CHUNK])),
-                spaces: _mm256_mask_test_epi8_mask(ascii, kinds, cast([SPACE; CHUNK])),
-                not_ascii,
-                leads: _mm256_cmpge_epu8_mask(bytes, cast([0xC0u8; CHUNK])),
-            }
+    fn simd(self) -> Self::Simd {
+        self.0
+    }
+
+    #[inline(always)]
+    fn translate(self, table: &ByteTable, chunk: &[u8], Slots(slots): &mut Slots) {
+        let (simd, bytes) = (self.0, self.0.load_bytes(chunk, 0));
+        for (slot, default) in [(0, bytes), (1, simd.splat_byte(EMPTY))] {
+            let changes = table.changes[slot].first_chunk().expect("ASCII comes first");
+            let changed = simd.xor_bytes(default, simd.look_up_wide(changes, bytes));
+            // SAFETY: `self` proves that the CPU has these instructions; they touch no memory.
+            let folded =
+                unsafe { _mm512_mask_blend_epi8(_mm512_movepi8_mask(bytes), changed, default) };
+            slots[slot][..CHUNK].copy_from_slice(&simd.store_bytes(folded));
         }
     }
 
     #[inline(always)]
-    fn unchanged_han(self, HanFilter(tables): &HanFilter, window: &[u8; WINDOW]) -> u32 {
-        let first: __m256i = pod_read_unaligned(&window[..CHUNK]);
-        // SAFETY: `self` proves that the CPU has these instructions; they touch no memory.
-        unsafe {
-            let mut changed = self.look_up(&tables[0], _mm512_zextsi256_si512(first));
-            let mut han =
-                _mm256_movepi8_mask(first) & _mm512_test_epi8_mask(changed, changed) as u32;
-            for place in 1..3 {
-                let bytes: __m256i = pod_read_unaligned(&window[place..place + CHUNK]);
-                han = _mm256_mask_cmplt_epi8_mask(han, bytes, cast([0xC0u8; CHUNK]));
-                let bits = self.look_up(&tables[place], _mm512_zextsi256_si512(bytes));
-                changed = _mm512_and_si512(changed, bits);
-            }
-            han & _mm512_testn_epi8_mask(changed, changed) as u32
+    fn write(self, Slots(slots): &Slots, kept: Kept, out: &mut [u8; OUTPUT]) {
+        let (first, second) = (self.0.load_bytes(&slots[0], 0), self.0.load_bytes(&slots[1], 0));
+        let mut len = 0;
+        for (at, order) in [(0, IN_ORDER[0]), (32, IN_ORDER[1])] {
+            let kept = self.in_order(kept, at);
+            // SAFETY: `self` proves that the CPU has these instructions; they touch no memory.
+            let moved = unsafe {
+                _mm512_maskz_compress_epi8(
+                    kept,
+                    _mm512_permutex2var_epi8(first, cast(order), second),
+                )
+            };
+            out[len..len + CHUNK].copy_from_slice(&self.0.store_bytes(moved));
+            len += kept.count_ones() as usize;
         }
     }
 
     #[inline(always)]
-    fn extract(self, bits: u32, mask: u32) -> Option<u32> {
+    fn select(self, kept: Kept, rank: u32) -> u32 {
+        let in_first_half = super::kept_before(kept, 32);
+        let (at, rank) = std::hint::select_unpredictable(
+            rank < in_first_half,
+            (0, rank),
+            (32, rank.wrapping_sub(in_first_half)),
+        );
         // SAFETY: `self` proves that the CPU has this instruction; it touches no memory.
-        Some(unsafe { _pext_u32(bits, mask) })
-    }
-
-    #[inline(always)]
-    fn deposit(self, bits: u32, mask: u32) -> u32 {
-        // SAFETY: `self` proves that the CPU has this instruction; it touches no memory.
-        unsafe { _pdep_u32(bits, mask) }
-    }
-
-    #[inline(always)]
-    fn write(
-        self,
-        table: &ByteTable,
-        chunk: &[u8; CHUNK],
-        patches: &Patches,
-        kept: u64,
-        out: &mut [u8; SLOTS],
-    ) {
-        // SAFETY: `self` proves that the CPU has these instructions; they touch no memory.
-        unsafe {
-            let words = _mm512_cvtepu8_epi16(cast(*chunk));
-            let twice = _mm512_or_si512(words, _mm512_slli_epi16::<8>(words));
-            let first = self.look_up(&table.columns[0], twice);
-            let second = self.look_up(&table.columns[1], twice);
-            let ascii = _mm512_mask_blend_epi8(FIRST_SLOTS, second, first);
-            let slots = _mm512_mask_blend_epi8(_mm512_movepi8_mask(twice), ascii, twice);
-            let patched = pod_read_unaligned(&patches.slots[..SLOTS]);
-            let slots = _mm512_mask_blend_epi8(patches.mask, slots, patched);
-            let slots = _mm512_mask_blend_epi8(patches.barriers, slots, cast([BARRIER; SLOTS]));
-            *out = cast(_mm512_maskz_compress_epi8(kept, slots));
-        }
-    }
-
-    #[inline(always)]
-    fn spread(self, bits: u32) -> u64 {
-        // SAFETY: `self` proves that the CPU has this instruction; it touches no memory.
-        unsafe { _pdep_u64(bits.into(), FIRST_SLOTS) }
-    }
-
-    #[inline(always)]
-    fn select(self, bits: u64, rank: u32) -> u32 {
-        // SAFETY: `self` proves that the CPU has this instruction; it touches no memory.
-        unsafe { _pdep_u64(1 << (rank % 64), bits) }.trailing_zeros()
+        2 * at + unsafe { _pdep_u64(1 << (rank % 64), self.in_order(kept, at)) }.trailing_zeros()
     }
 }
