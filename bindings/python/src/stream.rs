@@ -73,8 +73,9 @@ impl Stream {
 impl Stream {
     /// Search the next piece, and return the matches that later text can no longer change.
     ///
-    /// Under text rules, and with indicators, a match may wait until the longest possible one would
-    /// have ended too, or for a line end that no match can cross.
+    /// A match waits for the next character if that could join its word or put a mark on it, and
+    /// while the text may go on to a better match or an allowed phrase. An indicator waits for the
+    /// end of its token.
     fn feed<'py>(&mut self, chunk: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyList>> {
         self.search.as_ref().ok_or_else(finished)?;
         let text = self.matcher.get().text(chunk)?;

@@ -50,10 +50,29 @@ def test_a_match_arrives_as_soon_as_it_is_final(others):
     assert matcher.stream("overlapping").feed("tea") == [(0, 0, 3)]
 
 
-def test_under_rules_a_match_waits_for_more_text():
-    stream = Matcher(["tea"], whole_words=True).stream()
-    assert stream.feed("tea") == []
-    assert stream.feed(" " * 1000) == [(0, 0, 3)]
+@pytest.mark.parametrize("others", [0, 4000], ids=["few patterns", "over 32 KiB of patterns"])
+@pytest.mark.parametrize(
+    ("rules", "text", "matched"),
+    [
+        ({"case": "unicode"}, "😀 TEA", "TEA"),
+        ({"whole_words": True}, "teas tea,", "tea"),
+        ({"fold_accents": True}, "téa\u0301!", "téa\u0301"),
+        ({"skip_noise": True}, "t-e—a", "t-e—a"),
+        ({"allow": ["tea cup"]}, "tea cup, tea cur", "tea"),
+        ({"forms": ["url"]}, "te%61", "te%61"),
+    ],
+)
+def test_under_rules_a_match_arrives_as_soon_as_it_is_final(rules, text, matched, others):
+    stream = Matcher(["tea", *(f"xylophone {n:06}" for n in range(others))], **rules).stream()
+    *before, last = [[m.text for m in stream.feed(char)] for char in text]
+    assert (any(before), last, stream.finish()) == (False, [matched], [])
+
+
+def test_an_indicator_arrives_at_the_end_of_its_token():
+    stream = Matcher.from_indicators({"f": "a.test\n10.1.2.3"}).stream()
+    assert stream.feed("图 a.test") == []
+    assert stream.feed(" 10.1.2.3") == [(0, 2, 8)]
+    assert stream.feed("4, 10.1.2.3,") == [(1, 20, 28)]
 
 
 def test_a_line_end_releases_matches_unless_one_could_cross_it():

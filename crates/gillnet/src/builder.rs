@@ -203,7 +203,7 @@ impl Builder {
     /// # Errors
     ///
     /// A pattern is empty, or a limit is passed: 16 MiB a pattern,
-    /// 100 million patterns, 2 GiB in all.
+    /// 100 million patterns, 2 GiB in all. Or the memory for a large list cannot be had.
     pub fn build(
         &self,
         patterns: impl IntoIterator<Item = impl AsRef<[u8]>>,

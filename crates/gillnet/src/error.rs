@@ -25,6 +25,8 @@ pub enum BuildErrorKind {
     /// [`Matcher::derive`](crate::Matcher::derive) was called on a matcher that has a
     /// [`Recognizer`](crate::Recognizer).
     NotAList,
+    /// The process cannot get the memory for the patterns or their tables.
+    OutOfMemory,
 }
 
 /// The list that an error is about.
@@ -118,6 +120,10 @@ impl fmt::Display for BuildError {
             BuildErrorKind::NotAList => f.write_str(
                 "this matcher is not a list of strings, so none can be added or removed; build it \
                  again from its sources",
+            ),
+            BuildErrorKind::OutOfMemory => write!(
+                f,
+                "there is not enough memory for the {item}s up to index {index}; split the list"
             ),
             BuildErrorKind::NoSuchPattern => {
                 write!(f, "there is no {item} {index}: the matcher has {value}, counted from 0")

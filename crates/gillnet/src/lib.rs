@@ -33,6 +33,7 @@ mod hooks;
 pub mod kmp;
 mod learn;
 mod matcher;
+mod memory;
 mod offsets;
 #[cfg(feature = "parallel")]
 mod parallel;

@@ -77,6 +77,12 @@ impl PatternSetBuilder {
         self.bytes.len()
     }
 
+    /// Makes room for more strings, and says whether there is the memory.
+    #[inline]
+    fn reserve(&mut self, count: usize, bytes: usize) -> bool {
+        self.bytes.try_reserve(bytes).is_ok() && self.offsets.try_reserve(count).is_ok()
+    }
+
     #[inline]
     pub(crate) fn push(&mut self, pattern: &[u8]) {
         self.bytes.extend_from_slice(pattern);
@@ -129,6 +135,8 @@ impl PatternList {
             (BuildErrorKind::TooManyPatterns, index + 1)
         } else if total > MAX_TOTAL_LEN {
             (BuildErrorKind::TooLarge, total)
+        } else if !self.patterns.reserve(1, pattern.len()) {
+            (BuildErrorKind::OutOfMemory, total)
         } else {
             self.patterns.push(pattern);
             return Ok(());
@@ -140,6 +148,9 @@ impl PatternList {
         let total = self.labels.total_bytes() + 1 + label.len();
         if total > MAX_TOTAL_LEN {
             return Err(BuildError::new(BuildErrorKind::TooLarge, index, total).about(List::Labels));
+        }
+        if !self.labels.reserve(index + 1 - self.labels.len(), 1 + label.len()) {
+            return Err(BuildError::new(BuildErrorKind::OutOfMemory, index, "").about(List::Labels));
         }
         while self.labels.len() < index {
             self.labels.push(&[]);

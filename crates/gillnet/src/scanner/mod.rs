@@ -7,13 +7,20 @@ use std::ops::Range;
 
 pub(crate) use saved::LAYOUT;
 
+use crate::BuildError;
 use crate::duplicates::Duplicates;
 use crate::engine::{Dictionary, DirectSearch, Engine, Hits, Want};
 use crate::learn::{Call, Learner};
+use crate::memory::check_room;
 use crate::patterns::PatternSet;
 use crate::plan::{Fitting, GroupPlan, Method, Plan, Planner};
 use crate::simd::{Cpu, Isa};
 use crate::strategy::{Context, Group, ScanState, Strategy};
+
+/// About the most memory that building takes at once, measured on lists of up to two million words,
+/// numbers and host names. The first is for finding duplicates, for planning and for a filter.
+const BUILD_BYTES_PER_PATTERN: usize = 32;
+const TRIE_BUILD_BYTES_PER_BYTE: usize = 12;
 
 /// Overrides the planner, for tests and benchmarks. An engine that cannot hold the patterns is
 /// ignored: `Single` and `Kmp` take up to 8, the tries only those of up to 1024 bytes, `CharTrie`
@@ -37,12 +44,17 @@ pub(crate) struct Scanner {
 
 impl Scanner {
     /// Empty patterns never match. The caller enforces the limits.
-    pub(crate) fn new(patterns: PatternSet, ascii_case: bool, force: Force) -> Self {
+    pub(crate) fn new(
+        patterns: PatternSet,
+        ascii_case: bool,
+        force: Force,
+    ) -> Result<Self, BuildError> {
+        check_room(BUILD_BYTES_PER_PATTERN.saturating_mul(patterns.len()), patterns.len())?;
         let (cpu, dictionary) = (Cpu::choose(force.isa), Dictionary { patterns, ascii_case });
         let (duplicates, distinct) = Duplicates::find(&dictionary);
         let context = Context { cpu, dictionary, duplicates };
-        let groups = first_groups(&context, distinct, force.engine);
-        Self::assemble(context, groups, force)
+        let groups = first_groups(&context, distinct, force.engine)?;
+        Ok(Self::assemble(context, groups, force))
     }
 
     fn assemble(context: Context, groups: Vec<Group>, force: Force) -> Self {
@@ -118,7 +130,7 @@ impl Scanner {
     #[cfg(feature = "unstable")]
     pub(crate) fn keep_forced(&self, engine: Engine) -> Option<usize> {
         let groups = first_groups(&self.context, self.context.distinct_patterns(), Some(engine));
-        self.learner.keep(Strategy::new(groups))
+        self.learner.keep(Strategy::new(groups.ok()?))
     }
 
     #[cfg(feature = "unstable")]
@@ -127,15 +139,26 @@ impl Scanner {
     }
 }
 
-fn first_groups(context: &Context, distinct: Vec<u32>, forced: Option<Engine>) -> Vec<Group> {
+fn first_groups(
+    context: &Context,
+    distinct: Vec<u32>,
+    forced: Option<Engine>,
+) -> Result<Vec<Group>, BuildError> {
     let Context { cpu, dictionary, .. } = context;
     let build = |(plan, patterns): (GroupPlan, Vec<u32>)| {
+        let room = if matches!(plan.method, Method::Trie | Method::CharTrie) {
+            let bytes: usize = patterns.iter().map(|&pattern| dictionary.get(pattern).len()).sum();
+            TRIE_BUILD_BYTES_PER_BYTE.saturating_mul(bytes)
+        } else {
+            BUILD_BYTES_PER_PATTERN.saturating_mul(patterns.len())
+        };
+        check_room(room, dictionary.patterns.len())?;
         let build = |plan| Group::build(context, &plan, &patterns, Fitting::guessed());
         let with_filter = || {
             let method = Method::guess(Engine::Filter, *cpu, dictionary, &patterns);
             build(GroupPlan { method, ..plan.clone() })
         };
-        build(plan.clone()).or_else(with_filter).expect("the filter holds any patterns")
+        Ok(build(plan.clone()).or_else(with_filter).expect("the filter holds any patterns"))
     };
     let plan = Planner::new(*cpu, dictionary, distinct).first_plan(forced);
     plan.into_iter().map(build).collect()

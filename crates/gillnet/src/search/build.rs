@@ -43,7 +43,7 @@ impl Compiled {
             Some(folding) => folding.crosses_lines(&sought),
             None => memchr::memchr(b'\n', sought.bytes()).is_some(),
         };
-        let scanner = Scanner::new(sought, ascii_case(rules, folding.as_ref()), force);
+        let scanner = Scanner::new(sought, ascii_case(rules, folding.as_ref()), force)?;
         Ok(Self { scanner, folding, holds_line_end })
     }
 
@@ -161,10 +161,10 @@ impl Searcher {
         (units.max(self.words.as_ref().map_or(0, |_| WORD_CONTEXT)), units)
     }
 
-    /// A searcher without rules, which counts the patterns as its own.
+    /// A searcher of a short list without rules, which counts the patterns as its own.
     pub(super) fn exact(patterns: PatternSet, force: Force) -> Self {
         let searcher = Self::new(&patterns, &Rules::default(), force, None);
-        Self { owns_patterns: true, ..searcher.expect("only rules can be at fault") }
+        Self { owns_patterns: true, ..searcher.expect("only rules or a long list can be at fault") }
     }
 
     /// A header, the folded patterns if they differ from those given, then the engines' tables.

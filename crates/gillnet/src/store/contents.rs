@@ -1,12 +1,14 @@
 //! What each section of a saved matcher holds.
 
+use std::io;
+
 use super::error::LoadError;
 use crate::error::{MAX_PATTERN_LEN, MAX_PATTERNS, MAX_TOTAL_LEN};
 use crate::patterns::{PatternSet, PatternSetBuilder};
 use crate::scanner::{Force, LAYOUT};
 use crate::table::Table;
 use crate::text::Rules;
-use crate::{Builder, Case, Form, Matcher};
+use crate::{BuildErrorKind, Builder, Case, Form, Matcher};
 
 /// Tables are in the CPU's byte order, so a big-endian one neither saves nor uses them.
 const KEEPS_TABLES: bool = cfg!(target_endian = "little");
@@ -80,8 +82,12 @@ pub(super) fn from_sections(sections: &[Table<u8>], force: Force) -> Result<Matc
         [layout, tables @ ..] if KEEPS_TABLES && **layout == LAYOUT.to_le_bytes() => Some(tables),
         _ => None,
     };
-    Matcher::assemble(patterns, labels, Builder { rules, force }, tables)
-        .map_err(LoadError::damaged)
+    Matcher::assemble(patterns, labels, Builder { rules, force }, tables).map_err(|error| {
+        match error.kind() {
+            BuildErrorKind::OutOfMemory => io::Error::new(io::ErrorKind::OutOfMemory, error).into(),
+            _ => LoadError::damaged(error),
+        }
+    })
 }
 
 fn options(rules: &Rules) -> [u32; 4] {
