@@ -7,6 +7,10 @@ use super::{Feed, Segment, StreamMatch};
 use crate::search::Searcher;
 use crate::{Match, MatchKind};
 
+/// Under text rules, up to so many bytes without a match are searched again at the next push, since
+/// finding out that they are final costs as much as several searches of them.
+const SHORT_TAIL: usize = 128;
+
 #[derive(Clone, Copy)]
 pub(super) enum Order {
     /// The next match starts at or after `last_end`.
@@ -79,6 +83,11 @@ impl Order {
             }
             _ => done,
         };
+        // A final match is one of the input as it stands, and that is far quicker to ask.
+        let so_far = || searcher.matches(held, from..held.len(), MatchKind::LeftmostLongest);
+        if held.len() - from < SHORT_TAIL && so_far().next().is_none() {
+            return false;
+        }
         let frontier = searcher.frontier(held, from);
         let open = frontier.starts.max(from);
         let until = match *self {

@@ -14,7 +14,7 @@ use super::origins::Piece;
 use crate::engine::PREFETCH_DISTANCE;
 use crate::simd::{low_bits, prefetch, set_bits};
 
-/// The most chunks in a batch.
+/// The most chunks in a batch. One mask of each fills two of the widest vectors.
 const LEN: usize = 16;
 /// The usual step from one chunk's 64 bytes to the next one's. The last unit to start in a chunk may
 /// go on beyond it, and is left for the next. Only a run of white space can start further back than
@@ -221,19 +221,28 @@ impl Batch {
                 far[chunk] = next(far[chunk], self.starts[chunk], skipped[chunk]);
             }
         }
-        let mut before = *run;
-        for chunk in 0..self.len.min(LEN) {
+        // The lengths of the runs that each chunk starts with, and that it follows.
+        let (mut first_runs, mut before) = ([0; LEN], [*run as u64; LEN + 1]);
+        let mut has_only_skipped = false;
+        for chunk in 0..LEN {
             let (skipped, kept) = (skipped[chunk], self.kept[0][chunk]);
-            let first_run = before + (skipped & kept.wrapping_sub(1) & !kept).count_ones() as usize;
-            let is_too_long = (before <= max_skip) & (first_run > max_skip);
+            first_runs[chunk] = u64::from((skipped & kept.wrapping_sub(1) & !kept).count_ones());
+            before[chunk + 1] = u64::from((skipped >> (kept | 1).ilog2()).count_ones());
+            has_only_skipped |= (kept == 0) & (chunk < self.len);
+        }
+        if has_only_skipped {
+            for chunk in (0..self.len).filter(|&chunk| self.kept[0][chunk] == 0) {
+                before[chunk + 1] += before[chunk];
+            }
+        }
+        for chunk in 0..LEN {
+            let (skipped, max_skip) = (skipped[chunk], max_skip as u64);
+            let is_too_long =
+                (before[chunk] <= max_skip) & (before[chunk] + first_runs[chunk] > max_skip);
             let first = if is_too_long { skipped & skipped.wrapping_neg() } else { 0 };
             self.kept[0][chunk] |= far[chunk] | first;
-            before = match kept.checked_ilog2() {
-                Some(last) => (skipped >> last).count_ones() as usize,
-                None => first_run,
-            };
         }
-        *run = before;
+        *run = before[self.len] as usize;
     }
 
     /// Appends the output to the first `len` bytes of `out`, and gives the new length.

@@ -24,18 +24,21 @@ pub(in crate::text) struct Vbmi2(Avx512<true, true>);
 impl Vbmi2 {
     pub(super) fn detect(cpu: Cpu) -> Option<Self> {
         let InstructionSet::Avx512Vbmi(simd) = cpu.instructions else { return None };
-        is_x86_feature_detected!("avx512vbmi2").then_some(Self(simd))
+        let is_present = is_x86_feature_detected!("avx512vbmi2")
+            && is_x86_feature_detected!("avx512vpopcntdq")
+            && is_x86_feature_detected!("avx512cd");
+        is_present.then_some(Self(simd))
     }
 
     /// Calls `body` from a function that is compiled with these instructions.
     #[inline(always)]
     pub(in crate::text) fn enter<R>(self, body: impl FnOnce() -> R) -> R {
         #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,avx512vbmi,avx512vbmi2")]
-        #[target_feature(enable = "bmi1,bmi2,lzcnt,popcnt")]
+        #[target_feature(enable = "avx512vpopcntdq,avx512cd,bmi1,bmi2,lzcnt,popcnt")]
         fn with_vbmi2<R>(body: impl FnOnce() -> R) -> R {
             body()
         }
-        // SAFETY: `detect` found VBMI2, and the value in `self` proves the other instructions.
+        // SAFETY: `detect` found three of these features, and the value in `self` proves the others.
         unsafe { with_vbmi2(body) }
     }
 
@@ -60,8 +63,8 @@ impl Kernel for Vbmi2 {
     fn translate(self, table: &ByteTable, chunk: &[u8], Slots(slots): &mut Slots) {
         let (simd, bytes) = (self.0, self.0.load_bytes(chunk, 0));
         for (slot, default) in [(0, bytes), (1, simd.splat_byte(EMPTY))] {
-            let changes = table.changes[slot].first_chunk().expect("ASCII comes first");
-            let changed = simd.xor_bytes(default, simd.look_up_wide(changes, bytes));
+            let ascii = table.slots[slot].first_chunk().expect("ASCII comes first");
+            let changed = simd.look_up_wide(ascii, bytes);
             // SAFETY: `self` proves that the CPU has these instructions; they touch no memory.
             let folded =
                 unsafe { _mm512_mask_blend_epi8(_mm512_movepi8_mask(bytes), changed, default) };

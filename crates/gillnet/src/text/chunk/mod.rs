@@ -49,9 +49,12 @@ pub(super) static ONE_ROW: [[u8; 16]; 16] = {
 };
 
 /// How each ASCII byte is folded. Other bytes stay as they are.
+#[repr(align(64))]
 pub(super) struct ByteTable {
-    /// For each slot, what must be XORed with its default: the byte itself, and [`EMPTY`].
-    changes: [[u8; 256]; 2],
+    /// The first slot of each byte, and the second.
+    slots: [[u8; 256]; 2],
+    /// The same for ASCII, XORed with their defaults: the byte itself, and [`EMPTY`].
+    changes: [[u8; 128]; 2],
     /// For each slot, a bit for each row of 16 bytes that has a change.
     changed_rows: [u8; 2],
 }
@@ -59,7 +62,11 @@ pub(super) struct ByteTable {
 impl ByteTable {
     /// `fold` gives the output for an ASCII byte.
     pub(super) fn new(mut fold: impl FnMut(u8) -> Vec<u8>) -> Self {
-        let mut table = Self { changes: [[0; 256]; 2], changed_rows: [0; 2] };
+        let mut table = Self {
+            slots: [std::array::from_fn(|byte| byte as u8), [EMPTY; 256]],
+            changes: [[0; 128]; 2],
+            changed_rows: [0; 2],
+        };
         for byte in 0..128 {
             let [first, second] = match fold(byte)[..] {
                 [] => [EMPTY, EMPTY],
@@ -67,6 +74,8 @@ impl ByteTable {
                 [first, second] => [first, second],
                 _ => [UNUSUAL, EMPTY],
             };
+            [table.slots[0][usize::from(byte)], table.slots[1][usize::from(byte)]] =
+                [first, second];
             for (slot, change) in [first ^ byte, second ^ EMPTY].into_iter().enumerate() {
                 table.changes[slot][usize::from(byte)] = change;
                 table.changed_rows[slot] |= u8::from(change != 0) << (byte / 16);
@@ -78,8 +87,7 @@ impl ByteTable {
     /// The two slots of a byte.
     #[inline(always)]
     pub(super) fn slots(&self, byte: u8) -> [u8; 2] {
-        let change = |slot: usize| self.changes[slot][usize::from(byte)];
-        [byte ^ change(0), EMPTY ^ change(1)]
+        [self.slots[0][usize::from(byte)], self.slots[1][usize::from(byte)]]
     }
 
     pub(super) fn changes_ascii(&self) -> bool {
