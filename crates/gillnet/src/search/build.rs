@@ -119,7 +119,7 @@ impl Searcher {
                 .as_ref()
                 .map_or(max_len, |folding| folding.reach(scanner.patterns(), max_len)),
             context: (0, 0),
-            crosses_lines: holds_line_end,
+            crosses_lines: holds_line_end || rules.whole_words && rules.word_chars.contains(&'\n'),
             patterns_cross_lines: holds_line_end,
             owns_patterns: !std::ptr::eq(&**scanner.patterns().offsets(), &**patterns.offsets()),
             words: rules.whole_words.then(|| Box::new(Words::new(rules))),

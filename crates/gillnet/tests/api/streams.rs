@@ -26,6 +26,12 @@ fn a_line_end_releases_the_matches_before_it() {
 }
 
 #[test]
+fn a_line_end_that_is_a_word_character_is_kept_as_context() {
+    let matcher = Matcher::builder().whole_words(true).word_chars(['\n']).build(["a"]).unwrap();
+    check::cut(&matcher, b"\na a", &[1], &[(0, 3, 4)], "");
+}
+
+#[test]
 fn a_stream_holds_little_of_an_endless_line() {
     let matcher = Matcher::builder().skip_chars(['-']).allow(["abc"]).build(["ab"]).unwrap();
     for (kind, _) in KINDS {
