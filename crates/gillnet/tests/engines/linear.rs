@@ -189,28 +189,16 @@ fn folding_and_forms_are_linear_on_runs_of_what_they_change() {
 #[test]
 fn an_eager_stream_does_not_search_a_long_context_for_each_byte() {
     let input = vec![b'a'; INPUT_LEN / 10];
-    let matcher = Matcher::new(["a".repeat(20_000) + "b", "a".into()]).unwrap();
-    for kind in [LeftmostLongest, Overlapping] {
-        let (mut stream, mut found, before) = (matcher.stream(kind).eager(), 0, work_done());
-        input.chunks(1).for_each(|byte| stream.push(byte, |_, _| found += 1));
-        stream.finish(|_, _| found += 1);
-        assert_eq!(found, input.len());
-        let steps = (work_done() - before) / input.len() as u64;
-        assert!(steps < 20 * STEPS_PER_BYTE, "{steps} steps for each byte");
-    }
-}
-
-#[test]
-fn nor_does_one_under_text_rules() {
-    let input = vec![b'a'; INPUT_LEN / 20];
-    let builder = Matcher::builder().skip_noise(true).forms([Form::Json]);
-    let matcher = builder.build(["a".repeat(20_000) + "b", "a".into()]).unwrap();
-    for kind in [LeftmostLongest, Overlapping] {
-        let (mut stream, mut found, before) = (matcher.stream(kind).eager(), 0, work_done());
-        input.chunks(1).for_each(|byte| stream.push(byte, |_, _| found += 1));
-        stream.finish(|_, _| found += 1);
-        assert_eq!(found, input.len());
-        let steps = (work_done() - before) / input.len() as u64;
-        assert!(steps < 50 * STEPS_PER_BYTE, "{steps} steps for each byte");
+    let with_rules = Matcher::builder().skip_noise(true).forms([Form::Json]);
+    for (builder, most) in [(Matcher::builder(), 20), (with_rules, 50)] {
+        let matcher = builder.build(["a".repeat(20_000) + "b", "a".into()]).unwrap();
+        for kind in [LeftmostLongest, Overlapping] {
+            let (mut stream, mut found, before) = (matcher.stream(kind).eager(), 0, work_done());
+            input.chunks(1).for_each(|byte| stream.push(byte, |_, _| found += 1));
+            stream.finish(|_, _| found += 1);
+            assert_eq!(found, input.len());
+            let steps = (work_done() - before) / input.len() as u64;
+            assert!(steps < most * STEPS_PER_BYTE, "{steps} steps for each byte");
+        }
     }
 }
