@@ -43,7 +43,7 @@ impl Compiled {
             Some(folding) => folding.crosses_lines(&sought),
             None => memchr::memchr(b'\n', sought.bytes()).is_some(),
         };
-        let scanner = Scanner::new(sought, ascii_case(rules, folding.as_ref()), force);
+        let scanner = Scanner::new(sought, ascii_case(rules, folding.as_ref()), force)?;
         Ok(Self { scanner, folding, holds_line_end })
     }
 
@@ -119,7 +119,7 @@ impl Searcher {
                 .as_ref()
                 .map_or(max_len, |folding| folding.reach(scanner.patterns(), max_len)),
             context: (0, 0),
-            crosses_lines: holds_line_end,
+            crosses_lines: holds_line_end || rules.whole_words && rules.word_chars.contains(&'\n'),
             patterns_cross_lines: holds_line_end,
             owns_patterns: !std::ptr::eq(&**scanner.patterns().offsets(), &**patterns.offsets()),
             words: rules.whole_words.then(|| Box::new(Words::new(rules))),
@@ -151,15 +151,20 @@ impl Searcher {
             return (0, self.reach.saturating_sub(1));
         }
         let allowed = self.allow.as_ref().map_or(0, |allow| allow.reach);
-        let units = self.folding.as_ref().map_or(SHORT_UNIT_LEN, Folding::context);
-        let words = self.words.as_ref().map_or(0, |_| WORD_CONTEXT);
-        (allowed + units.max(words), self.reach.max(allowed) + units)
+        let (before, after) = self.edge_context();
+        (allowed + before, self.reach.max(allowed) + after)
     }
 
-    /// A searcher without rules, which counts the patterns as its own.
+    /// How many bytes before and after an occurrence decide its units and its word edges.
+    pub(super) fn edge_context(&self) -> (usize, usize) {
+        let units = self.folding.as_ref().map_or(SHORT_UNIT_LEN, Folding::context);
+        (units.max(self.words.as_ref().map_or(0, |_| WORD_CONTEXT)), units)
+    }
+
+    /// A searcher of a short list without rules, which counts the patterns as its own.
     pub(super) fn exact(patterns: PatternSet, force: Force) -> Self {
         let searcher = Self::new(&patterns, &Rules::default(), force, None);
-        Self { owns_patterns: true, ..searcher.expect("only rules can be at fault") }
+        Self { owns_patterns: true, ..searcher.expect("only rules or a long list can be at fault") }
     }
 
     /// A header, the folded patterns if they differ from those given, then the engines' tables.
