@@ -128,7 +128,7 @@ typedef int (*gillnet_on_output)(const void *bytes, size_t len, void *context);
 // A pattern or an allowed phrase cannot be searched for, such as an empty one.
 #define GILLNET_ERROR_PATTERN -2
 
-// Over 16 MiB a pattern, 100 million patterns, or 2 GiB in all.
+// Over 16 MiB a pattern, 100 million patterns, or 2 GiB in all; or the memory for them was refused.
 #define GILLNET_ERROR_LIMIT -3
 
 // A file could not be read or written.

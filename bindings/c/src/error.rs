@@ -17,7 +17,7 @@ pub const GILLNET_STOPPED: gillnet_status = 1;
 pub const GILLNET_ERROR_ARGUMENT: gillnet_status = -1;
 /// A pattern or an allowed phrase cannot be searched for, such as an empty one.
 pub const GILLNET_ERROR_PATTERN: gillnet_status = -2;
-/// Over 16 MiB a pattern, 100 million patterns, or 2 GiB in all.
+/// Over 16 MiB a pattern, 100 million patterns, or 2 GiB in all; or the memory for them was refused.
 pub const GILLNET_ERROR_LIMIT: gillnet_status = -3;
 /// A file could not be read or written.
 pub const GILLNET_ERROR_IO: gillnet_status = -4;
@@ -55,9 +55,11 @@ impl Error {
 
 impl From<BuildError> for Error {
     fn from(error: BuildError) -> Self {
-        use BuildErrorKind::{PatternTooLong, TooLarge, TooManyPatterns};
+        use BuildErrorKind::{OutOfMemory, PatternTooLong, TooLarge, TooManyPatterns};
         match error.kind() {
-            PatternTooLong | TooManyPatterns | TooLarge => Self::new(GILLNET_ERROR_LIMIT, error),
+            PatternTooLong | TooManyPatterns | TooLarge | OutOfMemory => {
+                Self::new(GILLNET_ERROR_LIMIT, error)
+            }
             _ => Self::new(GILLNET_ERROR_PATTERN, error),
         }
     }

@@ -42,6 +42,7 @@ print(counts)
         "columns.extract(many, rows, kind='overlapping', threads=1)",
         "columns.replace(one, rows, long[:1000])",
         "columns.find(Matcher({'a': long}), rows, with_values=True)",
+        "Matcher([long] * 200)",
     ],
 )
 def test_running_out_of_memory_raises_memory_error(call):

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use gillnet::{BuildError, Builder};
-use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::exceptions::{PyMemoryError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 
@@ -15,7 +15,10 @@ use crate::values::{Entries, as_label};
 use crate::warnings;
 
 fn build_error(error: BuildError) -> PyErr {
-    PyValueError::new_err(error.to_string())
+    match error.kind() {
+        gillnet::BuildErrorKind::OutOfMemory => PyMemoryError::new_err(error.to_string()),
+        _ => PyValueError::new_err(error.to_string()),
+    }
 }
 
 impl Matcher {
