@@ -38,6 +38,8 @@ pub(crate) struct SelectedLines {
     pub(crate) lines: Vec<Range<usize>>,
     /// Where in the block the input becomes binary. It is the start of a line.
     pub(crate) binary_from: Option<usize>,
+    /// Keep the lines of this text, whatever the selector does for others.
+    pub(crate) needs_lines: bool,
     is_dense: bool,
     without_nuls: Vec<u8>,
 }
@@ -53,7 +55,9 @@ impl Selector<'_> {
         limit: u64,
         into: &mut SelectedLines,
     ) {
-        let SelectedLines { count, lines: selected, binary_from, is_dense, without_nuls } = into;
+        let keeps_lines = self.keeps_lines || into.needs_lines;
+        let SelectedLines { count, lines: selected, binary_from, is_dense, without_nuls, .. } =
+            into;
         let terminator = self.finder.terminator;
         let block = &window[..len];
         let head_len = (BINARY_HEAD_LEN as u64).saturating_sub(offset) as usize;
@@ -78,7 +82,7 @@ impl Selector<'_> {
         }
 
         let mut take = |line: Range<usize>| {
-            if self.keeps_lines {
+            if keeps_lines {
                 selected.push(line);
             }
             *count += 1;
@@ -98,7 +102,7 @@ impl Selector<'_> {
             if flow.is_continue() {
                 _ = take_gap(next_line..block.len());
             }
-        } else if self.keeps_lines {
+        } else if keeps_lines {
             _ = self
                 .finder
                 .for_each_line(block, is_dense, |line| take(line_start(line.start)..line.end));

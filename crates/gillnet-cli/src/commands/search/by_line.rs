@@ -110,6 +110,8 @@ impl Tally<'_> {
     fn read(&mut self, job: &mut Job, selection: &mut SelectedLines) -> io::Result<()> {
         let Job { reader, out, batch, layer, .. } = job;
         let is_simplified = layer.simplified.is_some();
+        // Which lines of a simplified text count is decided from the lines themselves.
+        selection.needs_lines = is_simplified;
         let selector = &self.search.selector;
         let long_line_len = LONG_LINE_LEN.max(selector.finder.longest_line_needed());
         let (mut known_open, mut at_end) = (0, false);

@@ -77,8 +77,7 @@ pub(crate) fn run(mut args: Args) -> Result<bool> {
             || args.select.null_data),
         kind: args.select.kind.into(),
     };
-    let keeps_lines =
-        report == Report::Lines || args.select.max_count.is_some() || args.reach.unpack;
+    let keeps_lines = report == Report::Lines || args.select.max_count.is_some();
     let selector = Selector { finder, invert: args.select.invert_match, nul, keeps_lines };
     let search = LineSearch { selector, style, report, max_count: args.max_count() };
     batch.run(stats, |job, selection| search.run(job, selection))
