@@ -10,6 +10,7 @@ use foldhash::{HashMap, HashSet};
 use crate::limits::{Limit, Limits};
 use crate::meter::{self, MemoryCharge};
 use crate::report::{Layer, Location, Report, Sink, Stop, StopKind};
+use crate::text::is_scrap;
 use crate::value::{Abort, Outcome, Str};
 
 /// More would only repeat the point. A limit is always reported.
@@ -18,6 +19,11 @@ const MOST_STOPS: usize = 32;
 const MOST_COMPARED: usize = 256;
 /// The memory charged for a layer beside its code: an estimate of its records here.
 const LAYER_BYTES: usize = 512;
+
+/// Room for an opening tag and a statement or two that delete a temporary file.
+const LONGEST_WRAPPER: usize = 80;
+/// A layer off the path is side matter if the source is this many times as long.
+const SIDE_MATTER_RATIO: usize = 16;
 
 /// Honest code decodes a few bytes here and there, as in `chr(13) . chr(10)`.
 const LEAST_DECODED_TEXT: usize = 12;
@@ -56,10 +62,20 @@ struct FoundLayer {
     is_legible_in_parent: bool,
     /// A decoder had run, or its parent was decoded.
     was_decoded: bool,
+    /// Tells the variable scope that it first ran in from others. `None` is the global one.
+    scope: Option<usize>,
     /// One of many results of a `/e` replacement.
     is_fragment: bool,
     /// It is a file that the user has named as a loader.
     is_named_loader: bool,
+    /// See `Findings::repeats_own_run`.
+    is_copy: bool,
+}
+
+impl FoundLayer {
+    fn is_part_of_parent(&self) -> bool {
+        self.is_legible_in_parent || self.layer.parent.is_some() && is_scrap(&self.layer.code)
+    }
 }
 
 #[derive(Default)]
@@ -112,6 +128,35 @@ impl Findings {
             .is_some_and(|it| it.was_decoded && !it.is_legible_in_parent)
     }
 
+    /// Whether the script's own run has come to a hidden layer.
+    pub fn has_opened_layer(&self) -> bool {
+        self.found.iter().any(|it| it.reach == Reach::Run && !it.is_legible_in_parent)
+    }
+
+    /// Whether `code` is a layer of the script's own run again, in a wrapper too short to hide more.
+    /// A loader that can go by `eval` or by `include` has each layer twice.
+    fn repeats_own_run(&self, code: &[u8]) -> bool {
+        meter::charge(self.found.len() / 8);
+        let mut on_path = self.found.iter().filter(|it| it.reach == Reach::Run);
+        on_path.any(|FoundLayer { layer, .. }| {
+            let wrapper = code.len().checked_sub(layer.code.len());
+            wrapper.is_some_and(|it| it <= LONGEST_WRAPPER.min(code.len() / 8))
+                && crate::text::contains(code, &layer.code)
+        })
+    }
+
+    pub fn reach_of(&self, layer: Option<usize>) -> Reach {
+        layer.and_then(|it| self.found.get(it)).map_or(Reach::Run, |it| it.reach)
+    }
+
+    pub fn sink_of(&self, layer: usize) -> Option<Sink> {
+        self.found.get(layer).map(|it| it.layer.sink)
+    }
+
+    pub fn is_copy(&self, layer: usize) -> bool {
+        self.found[layer].is_copy
+    }
+
     pub fn mark_as_loader(&mut self, layer: usize) {
         self.found[layer].is_named_loader = true;
     }
@@ -155,7 +200,7 @@ impl Findings {
         sink: Sink,
         code: &[u8],
         key: Str,
-        reach: Reach,
+        (reach, scope): (Reach, Option<usize>),
         file: &[u8],
     ) {
         let is_legible_in_parent = self.found.len() < MOST_COMPARED
@@ -181,8 +226,10 @@ impl Findings {
             reach,
             is_legible_in_parent,
             was_decoded,
+            scope,
             is_fragment,
             is_named_loader: false,
+            is_copy: reach != Reach::Run && self.repeats_own_run(code),
         });
     }
 
@@ -225,10 +272,12 @@ impl Findings {
                 _ => report.stops.push(stop),
             }
         }
-        report.runs_layer =
-            self.found.iter().any(|it| it.reach == Reach::Run && !it.is_legible_in_parent);
+        report.runs_layer = self.found.iter().any(|it| {
+            it.reach == Reach::Run && !it.is_legible_in_parent && !is_scrap(&it.layer.code)
+        });
+        let scopes: Vec<_> = self.found.iter().map(|found| found.scope).collect();
         report.layers = self.found.into_iter().map(|found| found.layer).collect();
-        crate::payload::hide_helpers(&mut report.layers, file);
+        crate::payload::hide_helpers(&mut report.layers, &scopes, file);
         report
     }
 
@@ -255,11 +304,11 @@ impl Findings {
     /// The first loop goes from children to parents. A child is *main* if it is no fragment and was
     /// reached as certainly as its parent. A parent is a *loader* if it hides a child that is main
     /// or at least half its size. A child that can be read in the parent, as in `eval('echo 1;')`,
-    /// is not hidden, unless it is a loader itself.
+    /// is not hidden, unless it is a loader itself. Nor is a scrap.
     ///
     /// The second loop leaves out loaders, layers that can be read in a parent that is shown,
-    /// decoys, and side matter that is smaller than a main sibling. The file has index `count` in
-    /// the tables.
+    /// decoys, and side matter that is smaller than a main sibling. The third leaves out small layers
+    /// off the path, whatever their parent. The file has index `count` in the tables.
     fn mark_innermost(&mut self, decoys: &HashSet<usize>) {
         let count = self.found.len();
         let slot = |parent: Option<usize>| parent.unwrap_or(count);
@@ -273,7 +322,7 @@ impl Findings {
             let parent_len = self.found.get(parent).map_or(0, |parent| parent.layer.code.len());
             let is_bulk = found.layer.code.len() >= parent_len / 2;
             is_loader[parent] |=
-                (is_main || is_bulk) && (!found.is_legible_in_parent || is_loader[index]);
+                (is_main || is_bulk) && (!found.is_part_of_parent() || is_loader[index]);
             if is_main {
                 largest_run[parent] = largest_run[parent].max(found.layer.code.len());
             }
@@ -281,13 +330,22 @@ impl Findings {
         for (index, found) in self.found.iter_mut().enumerate() {
             let parent = slot(found.layer.parent);
             let is_shown_in_parent =
-                found.is_legible_in_parent && parent != count && !is_loader[parent];
+                found.is_part_of_parent() && parent != count && !is_loader[parent];
             let is_check = found.is_legible_in_parent && parent == count && is_loader[count];
             let is_aside = (found.is_fragment || is_check || found.reach > reaches[parent])
                 && found.layer.code.len() < largest_run[parent]
-                || decoys.contains(&index);
+                || decoys.contains(&index)
+                || found.is_copy;
             found.layer.innermost =
                 !is_loader[index] && !is_shown_in_parent && !is_aside && !found.is_named_loader;
+        }
+        let is_source = |it: &&FoundLayer| it.layer.innermost && it.reach == Reach::Run;
+        let source = self.found.iter().filter(is_source).map(|it| it.layer.code.len()).max();
+        let mut is_off_path = vec![false; count + 1];
+        for (index, found) in self.found.iter_mut().enumerate() {
+            is_off_path[index] = found.reach.is_off_path() || is_off_path[slot(found.layer.parent)];
+            found.layer.innermost &=
+                !is_off_path[index] || Some(SIDE_MATTER_RATIO * found.layer.code.len()) >= source;
         }
         // Only a string that evaluates itself, cut off by a limit, ends with nothing to show.
         if !self.found.iter().any(|found| found.layer.innermost)
@@ -301,7 +359,7 @@ impl Findings {
 /// Whether `code` stands in `parent` as a plain string. Quoting may have changed quotes,
 /// backslashes, `$` and line feeds, so this looks for the longest piece without them. The piece
 /// must be 8 bytes long, or a quarter of shorter code, so as not to be found by chance.
-fn is_legible_in(code: &[u8], parent: &[u8]) -> bool {
+pub fn is_legible_in(code: &[u8], parent: &[u8]) -> bool {
     meter::charge_copy(parent.len() * 2);
     let pieces = code.split(|byte| b"'\"\\$\n".contains(byte));
     let piece = pieces.max_by_key(|piece| piece.len()).unwrap_or_default();

@@ -58,6 +58,9 @@ pub use simplify::Simplified;
 pub use syntax::format;
 
 use limits::Limit;
+use machine::Inherited;
+use simplify::Surroundings;
+use syntax::Source;
 use value::Abort;
 
 /// The stack that the evaluator runs on, meant to hold `MAX_RECURSION` levels; unoptimised code has
@@ -67,6 +70,8 @@ const STACK_BYTES: usize = if cfg!(debug_assertions) { 128 << 20 } else { 48 << 
 
 const VIRTUAL_MACHINE: &str =
     "packed for a virtual machine: the file holds bytecode and its interpreter, and no source";
+const ASSETS: &str =
+    "holds compressed text, such as a style sheet, which its simplified form shows";
 const INTERNAL_ERROR: &str = "internal error in the evaluator; please report it";
 
 /// The file to unpack, and the others that it may read.
@@ -136,7 +141,7 @@ fn examine(script: Script, limits: &Limits) -> Report {
     let bytes = script.bytes;
     let source = match bytes.len() > limits.input {
         true => Err(Abort::Limit(Limit::Input)),
-        false => syntax::Source::new(bytes, false),
+        false => Source::new(bytes, false),
     };
     let source = match source {
         Ok(source) => source,
@@ -172,9 +177,9 @@ fn examine(script: Script, limits: &Limits) -> Report {
         return Report::default();
     }
     stacker::grow(STACK_BYTES, || {
-        let mut report = match may_run_code {
+        let (mut report, inherited) = match may_run_code {
             true => retry::evaluate(script, &source, limits),
-            false => Report::default(),
+            false => Default::default(),
         };
         if may_run_code
             && source.is_virtual_machine()
@@ -183,28 +188,48 @@ fn examine(script: Script, limits: &Limits) -> Report {
             report.stops = vec![Stop::new((None, 1), StopKind::Unknown, VIRTUAL_MACHINE)];
             return report;
         }
-        add_simplified(&mut report, bytes, &source, limits);
+        add_simplified(&mut report, &inherited, (bytes, &source), limits);
         report
     })
 }
 
 /// Simplifies the file and each layer, where that uncovers text. It has a step limit of its own.
-fn add_simplified(report: &mut Report, bytes: &[u8], source: &syntax::Source, limits: &Limits) {
+fn add_simplified(
+    report: &mut Report,
+    inherited: &[Inherited],
+    (bytes, source): (&[u8], &Source),
+    limits: &Limits,
+) {
     meter::allow_steps(limits.steps);
     let mut room = limits.clone();
     room.output -= report.layers.iter().map(|layer| layer.code.len()).sum::<usize>();
     for index in [None].into_iter().chain((0..report.layers.len()).map(Some)) {
-        let inner = report.codes_inside(index);
-        let attempt = |bytes: &[u8], source: &syntax::Source| {
-            let text = simplify::simplify_if_hiding(bytes, source, &inner, &room)?;
+        let attempt = |bytes: &[u8], own: &Source| {
+            let inherited = index.and_then(|index| inherited.get(index));
+            let declaring = inherited.map_or(&[][..], |it| &it.declaring);
+            let layers = declaring.iter().flatten().map(|&at| report.layers[at].to_valid_file());
+            let layers: Vec<_> = layers.flat_map(|file| Source::new(&file, false)).collect();
+            let declaring = declaring.contains(&None).then_some(source).into_iter().chain(&layers);
+            let around = Surroundings {
+                layers: report.codes_inside(index),
+                inherited,
+                declaring: declaring.collect(),
+            };
+            let text = simplify::simplify_if_hiding(bytes, own, &around, &room)?;
             text.map(|text| Simplified::new(index, bytes, text)).transpose()
         };
-        let outcome = match index.map(|index| report.layers[index].to_valid_file()) {
+        let outcome = match index.map(|index| &report.layers[index]) {
             None => attempt(bytes, source),
-            Some(file) => syntax::Source::new(&file, false).and_then(|it| attempt(&file, &it)),
+            Some(layer) => {
+                let file = layer.to_valid_file();
+                Source::new(&file, false).and_then(|it| attempt(&file, &it))
+            }
         };
         match outcome {
             Ok(Some(simplified)) => {
+                if !simplified.was_obfuscated() {
+                    report.notes.push(Stop::new((index, 1), StopKind::Unknown, ASSETS));
+                }
                 room.output -= simplified.text().len();
                 report.simplified.push(simplified);
             }
@@ -235,7 +260,10 @@ pub fn simplify(source: &[u8], limits: &Limits) -> Result<Vec<u8>, Stop> {
     }
     let work = || match source.len() > limits.input {
         true => Err(Abort::Limit(Limit::Input)),
-        false => simplify::simplify(source, &report.codes_inside(None), limits),
+        false => {
+            let around = Surroundings { layers: report.codes_inside(None), ..Default::default() };
+            simplify::simplify(source, &around, limits)
+        }
     };
     match within_limits(limits, || stacker::grow(STACK_BYTES, work)) {
         Some(Ok((text, _))) => Ok(text),

@@ -42,6 +42,10 @@ pub fn allow_steps(steps: u64) {
     STEPS_LEFT.set(clamp(steps));
 }
 
+pub fn steps_left() -> u64 {
+    STEPS_LEFT.get().max(0) as u64
+}
+
 /// Runs `work` with at most `steps` of those that are left.
 pub fn within_steps<T>(steps: u64, work: impl FnOnce() -> T) -> T {
     let withheld = STEPS_LEFT.get().saturating_sub(clamp(steps)).max(0);

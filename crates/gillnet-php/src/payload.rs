@@ -11,6 +11,9 @@ use crate::value::Abort;
 
 /// Each innermost layer is compared with all the others, so with more than this all are shown.
 const MOST_COMPARED: usize = 256;
+/// Functions that are not modelled, and that only tell a self-check how it is being run.
+const INSPECTORS: [&str; 4] =
+    ["get_declared_classes", "get_defined_constants", "get_defined_functions", "memory_get_usage"];
 
 /// What the tokens of a layer say about it.
 #[derive(Default)]
@@ -21,12 +24,20 @@ struct Traits {
     checks: bool,
     /// The variables, functions and constants that it sets.
     defined: HashSet<Vec<u8>>,
+    /// Those of them that code in another variable scope can see.
+    exported: HashSet<Vec<u8>>,
     mentioned: HashSet<Vec<u8>>,
     /// Its functions and classes, in lower case. PHP refuses a file that declares one twice.
     functions: HashSet<Vec<u8>>,
     /// It has something that PHP allows only at the start or the end of a file.
     needs_own_file: bool,
     returns: bool,
+    /// A `return` that always runs has been read.
+    has_ended: bool,
+    /// It is more than comments.
+    has_code: bool,
+    /// It has `self::` outside any class of its own, so it is part of one of the loader's methods.
+    calls_own_class: bool,
     ends_outside_code: bool,
     /// The functions and methods that it calls and does not declare.
     called: Vec<Vec<u8>>,
@@ -68,12 +79,16 @@ impl Traits {
     ) {
         let [(earlier, earlier_text), (last, last_text)] = previous;
         let name = |text: &[u8]| text.strip_prefix(b"$").unwrap_or(text).to_vec();
+        self.has_code |=
+            !matches!(kind, OpenTag | LineComment | HashComment | BlockComment | DocComment);
+        self.calls_own_class |=
+            kind == DoubleColon && last_text == b"self" && self.braces.is_empty();
         match kind {
             Echo | Print | BacktickString | Class | Interface | Trait | New | Arrow => {
                 self.acts = true
             }
             Include | IncludeOnce | Require | RequireOnce => self.acts = true,
-            InlineHtml => self.acts |= !text.trim_ascii().is_empty(),
+            InlineHtml => self.acts |= !text.trim_ascii().is_empty() && !self.has_ended,
             OpenTag => (self.acts, self.ends_outside_code) = (self.acts || text == b"<?=", false),
             CloseTag => self.ends_outside_code = true,
             Function => self.expects_body = true,
@@ -91,12 +106,15 @@ impl Traits {
             Namespace | Declare | Goto => self.needs_own_file = true,
             Use => self.needs_own_file |= *last != RightParen,
             Return => {
+                self.has_ended |= self.braces.is_empty() && matches!(last, OpenTag | Semicolon);
                 (self.returns, self.checks) = (true, self.checks || self.functions.is_empty())
             }
             Variable | Identifier => {
                 self.acts |= [&b"$_GET"[..], b"$_POST", b"$_COOKIE", b"$_REQUEST", b"$_FILES"]
                     .contains(&text);
-                self.defined.extend(matches!(last, Function | Const).then(|| name(text)));
+                let is_declared = matches!(last, Function | Const);
+                self.defined.extend(is_declared.then(|| name(text)));
+                self.exported.extend((is_declared || self.is_in_global).then(|| name(text)));
                 self.functions
                     .extend(matches!(last, Function | Class).then(|| text.to_ascii_lowercase()));
                 // A function's own variables have nothing to do with those of another layer.
@@ -112,7 +130,9 @@ impl Traits {
                 let words = text.split(|&byte| !crate::text::is_word_byte(byte));
                 let is_key = *last == LeftBracket && earlier_text == b"$GLOBALS";
                 if is_key || *last == LeftParen && earlier_text.eq_ignore_ascii_case(b"define") {
-                    self.defined.extend(words.clone().filter(|it| !it.is_empty()).map(name));
+                    let names = words.clone().filter(|it| !it.is_empty()).map(name);
+                    self.defined.extend(names.clone());
+                    self.exported.extend(names);
                 }
                 let interpolates = kind != SingleQuotedString && text.contains(&b'$');
                 if is_key || interpolates && self.braces.last() != Some(&true) {
@@ -125,6 +145,9 @@ impl Traits {
                         self.acts |= it.role == Role::Writes
                             || matches!(it.name, "printf" | "var_dump" | "readfile")
                     }
+                    None if INSPECTORS.iter().any(|it| it.as_bytes() == last_text) => {
+                        self.checks = true
+                    }
                     None => called.push(last_text.clone()),
                 }
             }
@@ -136,18 +159,23 @@ impl Traits {
 /// Takes out of the innermost layers those that only serve the loader.
 ///
 /// A *helper* does nothing that a visitor could see, and the other innermost layers use nothing
-/// that it defines. It also either checks something, or defines something that a loader uses.
-pub fn hide_helpers(layers: &mut [Layer], file: &[u8]) {
+/// that it defines. It also checks something, defines something that a loader uses, calls on the
+/// loader's class, or is empty. `scopes`
+/// tells in which variable scope each layer runs, with `None` for the global one.
+pub fn hide_helpers(layers: &mut [Layer], scopes: &[Option<usize>], file: &[u8]) {
     let shown: Vec<_> = (0..layers.len()).filter(|&at| layers[at].innermost).collect();
     if !(2..=MOST_COMPARED).contains(&shown.len()) {
         return;
     }
     let traits: Vec<_> = shown.iter().map(|&at| Traits::of(&layers[at].to_valid_file())).collect();
-    let parent_of =
-        |position: usize| layers[shown[position]].parent.map_or(file, |it| &layers[it].code);
+    let outer_codes = |position: usize| {
+        let outer = std::iter::successors(layers[shown[position]].parent, |&it| layers[it].parent);
+        outer.map(|it| layers[it].code()).chain([file])
+    };
     let acts = |position: usize| {
         let is_loaders = |name: &Vec<u8>| {
-            contains(parent_of(position), &[b"function ", &name[..], b"("].concat())
+            let declaration = [b"function ", &name[..], b"("].concat();
+            outer_codes(position).any(|it| contains(it, &declaration))
         };
         traits[position].as_ref().is_none_or(|it| it.acts || !it.called.iter().all(is_loaders))
     };
@@ -176,13 +204,23 @@ pub fn hide_helpers(layers: &mut [Layer], file: &[u8]) {
         crate::meter::charge(traits.len() * own.defined.len());
         let mut users = (0..shown.len()).filter(|&other| acting[other] && !copies[other]);
         let is_needed = users.any(|other| {
-            traits[other].as_ref().is_none_or(|it| !it.mentioned.is_disjoint(&own.defined))
+            let scope = scopes[shown[position]];
+            let is_apart = scope.is_some() && scope != scopes[shown[other]]
+                || !acting[position..].contains(&true);
+            let visible = if is_apart { &own.exported } else { &own.defined };
+            traits[other].as_ref().map_or(!is_apart, |it| !it.mentioned.is_disjoint(visible))
         });
         // A layer that can be read in its parent is mentioned there in any case.
         let is_hidden = !layers[shown[position]].decoded_by.is_empty();
         !is_needed
             && (own.checks
-                || is_hidden && own.defined.iter().any(|name| mentions(parent_of(position), name)))
+                || !own.has_code && acting.contains(&true)
+                || own.calls_own_class
+                || is_hidden
+                    && own
+                        .defined
+                        .iter()
+                        .any(|name| outer_codes(position).any(|it| mentions(it, name))))
     };
     let mut helpers: Vec<_> = (0..shown.len()).map(is_helper).collect();
     if !(0..shown.len()).any(|position| acting[position] && !copies[position]) {

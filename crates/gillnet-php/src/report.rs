@@ -26,6 +26,7 @@ impl Report {
     }
 
     /// The code of the layers that `outer`, a layer or the file, runs directly or through others.
+    /// Scraps are left out.
     pub(crate) fn codes_inside(&self, outer: Option<usize>) -> Vec<&[u8]> {
         crate::meter::charge(self.layers.len());
         let mut is_inside = vec![false; self.layers.len()];
@@ -33,7 +34,8 @@ impl Report {
             is_inside[index] =
                 layer.parent == outer || layer.parent.is_some_and(|it| is_inside[it]);
         }
-        self.layers.iter().zip(is_inside).filter(|it| it.1).map(|it| it.0.code()).collect()
+        let codes = self.layers.iter().zip(is_inside).filter(|it| it.1).map(|it| it.0.code());
+        codes.filter(|code| !crate::text::is_scrap(code)).collect()
     }
 
     /// Whether one layer is large enough to be what `file` packs. An interpreter evaluates only
@@ -60,25 +62,39 @@ impl Report {
     }
 
     /// The readable form of the file, and then of each layer, that hides text without `eval`. A
-    /// search should look in these too.
+    /// search should look in these too. A plain program with compressed assets has one, and is not
+    /// [packed](Self::is_packed).
     pub fn simplified(&self) -> &[Simplified] {
         &self.simplified
     }
 
     /// The simplified file, if that is the source that a reader wants: the file hides text, and any
-    /// layers are a small part of it that it does not run at once.
+    /// layers are a small part of it that it does not run at once, or that can be read in it.
     pub fn simplified_source(&self) -> Option<&Simplified> {
         /// How many times larger than its layers a file is that is more than their loader.
         const RATIO: usize = 16;
-        let shown: usize =
-            self.layers.iter().filter(|it| it.innermost).map(|it| it.code.len()).sum();
-        let file = self.simplified.first().filter(|it| it.layer().is_none());
-        file.filter(|it| !self.runs_layer && it.text().len() > RATIO * shown)
+        let file =
+            self.simplified.first().filter(|it| it.layer().is_none() && it.was_obfuscated())?;
+        let shown =
+            self.layers.iter().filter(|it| it.innermost && !crate::text::is_scrap(&it.code));
+        let is_legible = |it: &Layer| crate::findings::is_legible_in(&it.code, file.text());
+        let is_source = file.text().len()
+            > RATIO * shown.clone().map(|it| it.code.len()).sum::<usize>()
+            && (!self.runs_layer || shown.clone().all(is_legible));
+        is_source.then_some(file)
+    }
+
+    /// Whether the file holds bytecode and an interpreter for it. Any layers are then single
+    /// operations of that interpreter, and no source.
+    pub fn is_virtual_machine(&self) -> bool {
+        self.stops.iter().any(|stop| stop.reason == crate::VIRTUAL_MACHINE)
     }
 
     /// Whether a layer or hidden text was recovered, or the file looks packed and could not be opened.
     pub fn is_packed(&self) -> bool {
-        self.is_incomplete() || !self.layers.is_empty() || !self.simplified.is_empty()
+        self.is_incomplete()
+            || !self.layers.is_empty()
+            || self.simplified.iter().any(Simplified::was_obfuscated)
     }
 
     /// Whether the file looks packed and some of its code may still be hidden. Such a file must not

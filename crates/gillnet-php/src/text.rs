@@ -1,5 +1,8 @@
 //! Tells text that a person can read from encoded data.
 
+/// Longer code may hold a text that was packed in its own right.
+pub const LONGEST_SCRAP: usize = 128;
+
 /// A byte of a PHP name.
 pub fn is_word_byte(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte >= 0x7F
@@ -45,4 +48,23 @@ pub fn looks_encoded(bytes: &[u8]) -> bool {
     let is_mixed = count(u8::is_ascii_uppercase) * 5 >= start.len() && digits > 0;
     alphabet * 20 >= start.len() * 19
         && (is_mixed || start.len() >= 64 && digits * 8 >= start.len())
+}
+
+/// Whether `code` only returns a short string. An obfuscator writes a piece of a literal that way, as
+/// in `'sys' . eval('return "tem";')`, so such a *scrap* is a value, and not a layer's source.
+pub fn is_scrap(code: &[u8]) -> bool {
+    let value = code.strip_prefix(b"return").filter(|_| code.len() <= LONGEST_SCRAP);
+    let Some([quote @ (b'"' | b'\''), rest @ ..]) = value.map(<[u8]>::trim_ascii) else {
+        return false;
+    };
+    let mut bytes = rest.iter();
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'\\' => drop(bytes.next()),
+            b'$' if *quote == b'"' => return false,
+            _ if byte == quote => return bytes.as_slice() == b";",
+            _ => {}
+        }
+    }
+    false
 }

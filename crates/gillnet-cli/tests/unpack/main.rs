@@ -197,11 +197,7 @@ fn nothing_in_wordpress_is_packed() {
     let sorted =
         |run: &Run| run.out.lines().map(String::from).collect::<std::collections::BTreeSet<_>>();
     assert!(sorted(&plain).len() > 1000);
-    // sodium_compat writes some text in escapes, which counts as hiding it. That is no alarm.
-    let (simplified, others): (std::collections::BTreeSet<_>, _) =
-        sorted(&unpacked).into_iter().partition(|row| row.contains("[simplified]"));
-    assert!(simplified.iter().all(|row| row.contains("/sodium_compat/")), "{simplified:?}");
-    assert_eq!(sorted(&plain), others);
+    assert_eq!(sorted(&plain), sorted(&unpacked));
 }
 
 const ESCAPED: &str = r#"<?php $f = "\x73\x74\x72\x72\x65\x76"; echo $f($a);"#;
@@ -214,6 +210,7 @@ fn a_file_that_hides_text_without_eval_is_printed_simplified() {
         ("b.php", &layered),
         ("c.php", "<?php echo 1+1;"),
         ("d.php", "<?php if ("),
+        ("e.php", "<?php echo 1+eval('return $a;');"),
     ];
     let (dir, tidy) = (dir_with(&files), "<?php\necho strrev($a);\n");
     for (args, status, out) in [
@@ -222,6 +219,7 @@ fn a_file_that_hides_text_without_eval_is_printed_simplified() {
         ("c.php", 1, ""),
         ("--simplify c.php", 0, "<?php\necho 2;\n"),
         ("--simplify d.php", 2, ""),
+        ("--simplify e.php", 0, "<?php\necho 1 + eval('return $a;');\n"),
         ("-o out a.php", 0, &format!("out{}layer-00.php.txt\n", std::path::MAIN_SEPARATOR)),
     ] {
         let run = gillnet(&dir, &format!("unpack {args}"));
@@ -255,4 +253,20 @@ fn a_loader_is_read_only_when_it_is_named() {
     assert!(named.status == 0 && named.out.starts_with("<?php\necho \"ok\";"), "{}", named.err);
     let missing = gillnet(&cases, "unpack --loader none.inc sidecar_loader_silent.php");
     assert!(missing.status == 2 && missing.err.contains("the loader none.inc"), "{}", missing.err);
+}
+
+#[test]
+fn only_new_lines_of_a_simplified_text_are_counted() {
+    let dir = dir_with(&[("a.php", &format!("{ESCAPED}\necho 'strrev';"))]);
+    let run = gillnet(&dir, "search -H -c --unpack strrev a.php");
+    assert_eq!(run.out, "a.php:1\na.php[simplified]:1\n");
+    let dir = dir_with(&[("a.php", ESCAPED)]);
+    assert_eq!(gillnet(&dir, "search -l --unpack strrev a.php").out, "a.php\n");
+}
+
+#[test]
+fn a_virtual_machine_takes_one_line() {
+    let run = gillnet(format!("{FIXTURES}/../cases"), "unpack register_machine.php");
+    assert_eq!((run.status, &*run.out, run.err.lines().count()), (2, "", 1), "{}", run.err);
+    assert!(run.err.contains("virtual machine"), "{}", run.err);
 }

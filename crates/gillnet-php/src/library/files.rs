@@ -43,8 +43,7 @@ pub struct Environment {
     /// What `strtok` has left.
     pub unread_tokens: Slot,
     pub random: random::Generator,
-    /// How far `usleep` has moved the clock.
-    pub microseconds: u32,
+    pub clock: super::clock::Clock,
     /// The class that the script has registered for each URL scheme.
     pub wrappers: HashMap<Str, Value>,
     pub patterns: pattern::Cache,
@@ -127,7 +126,7 @@ impl Environment {
             output_buffers: Vec::new(),
             unread_tokens: Slot::new(Value::Null),
             random: random::Generator::default(),
-            microseconds: 0,
+            clock: Default::default(),
             wrappers: HashMap::default(),
             patterns: pattern::Cache::default(),
         }
@@ -145,7 +144,7 @@ impl Environment {
             ("SCRIPT_NAME", url_path.into()),
             ("PHP_SELF", url_path.into()),
             ("DOCUMENT_ROOT", DOCUMENT_ROOT.into()),
-            ("REQUEST_TIME", super::runtime::NOW.into()),
+            ("REQUEST_TIME", super::clock::NOW.into()),
             ("argv", Value::Null),
             ("argc", Value::Null),
         ];

@@ -4,6 +4,7 @@
 mod arrays;
 mod callbacks;
 mod ciphers;
+mod clock;
 mod constants;
 mod encodings;
 mod escapes;
@@ -27,6 +28,7 @@ use std::sync::LazyLock;
 
 use foldhash::HashMap;
 
+pub use clock::{THE_TIME, Timing};
 pub use constants::{constant, portable_constant};
 pub use files::{DOCUMENT_ROOT, Environment};
 pub use pattern::may_evaluate;
@@ -103,7 +105,7 @@ impl Builtin {
             gzdeflate gzcompress gzencode htmlspecialchars each split ereg_replace eregi_replace \
             mcrypt_decrypt";
         static IMPURE: LazyLock<foldhash::HashSet<&str>> = LazyLock::new(|| {
-            let tables = [files::ALL, random::ALL, runtime::ALL, wrappers::ALL];
+            let tables = [clock::ALL, files::ALL, random::ALL, runtime::ALL, wrappers::ALL];
             let names = tables.into_iter().flatten().map(|builtin| builtin.name);
             names.chain(OTHERS.split(' ')).collect()
         });
@@ -149,6 +151,7 @@ pub fn find(name: &[u8]) -> Option<&'static Builtin> {
             arrays::ALL,
             callbacks::ALL,
             ciphers::ALL,
+            clock::ALL,
             encodings::ALL,
             escapes::ALL,
             files::ALL,

@@ -60,7 +60,7 @@ pub static ALL: &[Builtin] = &[
         Ok(bytes.into())
     }),
     plain("uniqid", |machine, args| {
-        let id = format!("{:08x}{:05x}", super::runtime::NOW, by_chance(machine)? >> 12);
+        let id = format!("{:08x}{:05x}", super::clock::NOW, by_chance(machine)? >> 12);
         let more = if args.flag(1)? {
             format!("0.{:08}", by_chance(machine)? % 100_000_000)
         } else {

@@ -1,12 +1,9 @@
-//! What a script asks of PHP itself. It is told of a web server with no debugger, and a clock that
-//! stands still.
+//! What a script asks of PHP itself. It is told of a web server with no debugger.
 
 use super::{Args, Builtin, list, plain, scalar};
 use crate::machine::Machine;
 use crate::value::{Abort, Array, Key, OriginKind, Outcome, Slot, Value, quoted};
 
-/// 2020-01-01 00:00:00 UTC.
-pub const NOW: i64 = 1_577_836_800;
 pub const VERSION: &str = "7.4.33";
 pub const SAPI: &str = "apache2handler";
 
@@ -20,6 +17,10 @@ const DEBUGGERS: [&str; 8] =
 const BUILT_IN_FAMILIES: &str = "array_ bz curl_ date exec file fsock get_ gz hash iconv ini_ is_ \
     json_ mail mb_ mcrypt_ ob_ openssl_ passthru php_ popen posix_ proc_ random_ set_ shell_exec \
     sodium_ str stream_ sys token_ unlink";
+/// The same for the classes of PHP and of its common extensions.
+const BUILT_IN_CLASSES: &str = "array closure collator com curl date directory dom error exception \
+    ffi fiber finfo generator gmp imagick intl json locale memcache mongo mysqli normalizer number \
+    pdo phar recursive redis reflection simplexml soap spl sqlite stdclass weak xml xsl zip";
 
 pub static ALL: &[Builtin] = &[
     plain("exit", |machine, _| machine.exit()),
@@ -34,12 +35,18 @@ pub static ALL: &[Builtin] = &[
     }),
     scalar("function_exists", |machine, args| match args.str(0)? {
         name if machine.function_exists(&name) => Ok(Value::TRUE),
-        name if may_be_built_in(&name) => Err(Abort::Unsupported),
+        name if starts_with_any(&name, BUILT_IN_FAMILIES) => Err(Abort::Unsupported),
         _ => Ok(Value::FALSE),
     }),
     scalar("class_exists", |machine, args| {
         let name = machine.symbols.intern_folded(&args.str(0)?);
-        if machine.classes.contains_key(&name) { Ok(Value::TRUE) } else { Err(Abort::Unsupported) }
+        let is_alone = machine.environment.unseen_include.is_none()
+            && machine.is_on_own_run()
+            && !starts_with_any(machine.symbols.name(name), BUILT_IN_CLASSES);
+        match machine.classes.contains_key(&name) {
+            false if !is_alone => Err(Abort::Unsupported),
+            is_declared => Ok(is_declared.into()),
+        }
     }),
     scalar("extension_loaded", |_, args| {
         let name = String::from_utf8_lossy(&args.str(0)?).to_lowercase();
@@ -51,6 +58,10 @@ pub static ALL: &[Builtin] = &[
     plain("func_get_args", |machine, _| list(Args(&machine.frame.args).from(0))),
     plain("func_get_arg", |machine, args| Ok(Args(&machine.frame.args).get(args.size(0)?))),
     scalar("func_num_args", |machine, _| Ok(machine.frame.args.len().into())),
+    plain("debug_backtrace", |machine, args| match args.int(1)? {
+        0 => machine.backtrace(),
+        _ => Err(Abort::Unsupported),
+    }),
     plain("get_defined_vars", |machine, _| machine.variables_of(&machine.frame.scope)),
     scalar("extract", |machine, args| extract(machine, Ok(args.get(0)), args.int(1)? != 1)),
     plain("compact", |machine, args| {
@@ -78,22 +89,6 @@ pub static ALL: &[Builtin] = &[
     plain("apache_request_headers", request_data),
     plain("filter_input", request_data),
     scalar("get_magic_quotes_gpc", |_, _| Ok(Value::FALSE)),
-    scalar("time", |_, _| Ok(NOW.into())),
-    plain("microtime", |machine, args| {
-        let fraction = f64::from(machine.environment.microseconds) / 1e6;
-        Ok(if args.flag(0)? {
-            Value::Float(NOW as f64 + fraction)
-        } else {
-            format!("{fraction:.8} {NOW}").into()
-        })
-    }),
-    plain("hrtime", |_, args| if args.flag(0)? { Ok(NOW.into()) } else { list([NOW, 0]) }),
-    plain("sleep", |_, _| Ok(Value::Int(0))),
-    // Enough to end a loop that waits for the clock to tick, and too little to look like a debugger.
-    plain("usleep", |machine, _| {
-        machine.environment.microseconds = (machine.environment.microseconds + 1) % 1_000_000;
-        Ok(Value::Null)
-    }),
     plain("var_dump", |machine, _| {
         let text = machine.unknown(OriginKind::Outside, "the output of var_dump()");
         machine.print(text.into()).map(|()| Value::Null)
@@ -124,8 +119,8 @@ pub static ALL: &[Builtin] = &[
     }),
 ];
 
-fn may_be_built_in(name: &[u8]) -> bool {
-    BUILT_IN_FAMILIES.split(' ').any(|start| name.starts_with(start.as_bytes()))
+fn starts_with_any(name: &[u8], starts: &str) -> bool {
+    starts.split(' ').any(|start| name.starts_with(start.as_bytes()))
 }
 
 fn request_data(machine: &mut Machine, _: Args) -> Outcome {

@@ -37,9 +37,16 @@ impl Machine<'_> {
         self.options_in_progress > 0 || self.passes.reach.is_off_path()
     }
 
-    /// Whether data has just been decoded, or the code that is running was itself hidden.
+    /// Whether the code that is running was reached from the start of the file.
+    pub fn is_on_own_run(&self) -> bool {
+        self.passes.reach == Reach::Run
+    }
+
+    /// Whether data has just been decoded, or the code that is running was itself hidden. A
+    /// function of the source that nothing calls is no step in unpacking, so it does not count.
     fn is_amid_hiding(&self) -> bool {
-        self.findings.has_decoded_text() || self.findings.was_hidden(self.frame.body.layer)
+        !self.passes.is_in_unused_source()
+            && (self.findings.has_decoded_text() || self.findings.was_hidden(self.frame.body.layer))
     }
 
     pub(super) fn stop(&mut self, kind: StopKind, reason: String, is_alarm: bool) {
@@ -68,8 +75,8 @@ impl Machine<'_> {
 
     pub(super) fn note_empty_code(&mut self, sink: Sink, code: &Value) {
         // A decoder that honest code gives an empty default fails too.
-        let is_alarm = self.findings.has_decoded() && self.passes.reach == Reach::Run
-            || self.findings.has_decoded_text();
+        let is_alarm =
+            self.findings.has_decoded() && self.is_on_own_run() || self.findings.has_decoded_text();
         let reason = match self.findings.failed_decoder.take() {
             Some(name) => format!("{sink} gets nothing because {name}() rejects its data"),
             None if matches!(code, Value::Str(_)) && !self.findings.has_decoded() => return,
@@ -143,9 +150,8 @@ impl Machine<'_> {
 
     /// In a function that nothing calls, a random number is most likely a library's own business.
     pub fn random_number(&self) -> Unknown {
-        let is_own_run = self.passes.reach == Reach::Run;
         self.unknown(
-            if is_own_run { OriginKind::Opaque } else { OriginKind::Outside },
+            if self.is_on_own_run() { OriginKind::Opaque } else { OriginKind::Outside },
             "a random number",
         )
     }
@@ -154,7 +160,7 @@ impl Machine<'_> {
     pub(super) fn note_limit(&mut self, location: Location, limit: Limit, source: &Source) {
         let bodies = self.programs.iter().flat_map(|program| program.bodies());
         let sites: Vec<_> = bodies.flat_map(|body| &body.sites).collect();
-        let is_own_run = self.passes.reach == Reach::Run;
+        let is_own_run = self.is_on_own_run();
         let is_in_play = |site: &&std::rc::Rc<crate::code::Site>| match site.kind {
             SiteKind::Sink => is_own_run || source.calls_decoder() && source.has_encoded_data(),
             SiteKind::Dynamic => is_own_run && (!site.reached.get() || limit == Limit::Recursion),
@@ -170,6 +176,15 @@ impl Machine<'_> {
         };
         let standing = if is_alarm { Standing::Sure } else { Standing::Quiet };
         self.findings.add_stop(Stop::at_limit(location, limit, self.limits), standing);
+    }
+
+    /// A pass that was cut short matters if no other has reached every sink.
+    pub(super) fn note_cut_pass(&mut self, location: Location) {
+        let bodies = self.programs.iter().flat_map(|program| program.bodies());
+        let mut sites = bodies.flat_map(|body| &body.sites);
+        let is_alarm = sites.any(|site| site.kind == SiteKind::Sink && !site.reached.get());
+        let standing = if is_alarm { Standing::Sure } else { Standing::Quiet };
+        self.findings.add_stop(Stop::at_limit(location, Limit::Steps, self.limits), standing);
     }
 
     /// Notes a call of an unknown function, which may be a loader that another file has declared.

@@ -2,9 +2,10 @@
 
 use std::rc::Rc;
 
+use super::backtrace::Entered;
 use super::speculation::with_options;
 use super::{Frame, Machine};
-use crate::code::{Call, Callee, Class, Expr, Function, Item, Symbol, fold_name};
+use crate::code::{Call, Callee, Class, Expr, Function, Item, SiteKind, Symbol, fold_name};
 use crate::library::{self, Args, Builtin, Role};
 use crate::meter::{self, MemoryCharge};
 use crate::value::{
@@ -257,7 +258,7 @@ impl Machine<'_> {
                     self.findings.note_transform(builtin.name);
                 }
                 if decodes && matches!(outcome, Ok(Value::Bool(false))) {
-                    self.findings.failed_decoder = Some(builtin.name);
+                    self.note_rejection(builtin.name)?;
                 }
                 return outcome;
             }
@@ -315,7 +316,8 @@ impl Machine<'_> {
         }
         let _memory = MemoryCharge::new(args.len() * size_of::<Value>());
         frame.args = args;
-        let result = self.run_frame(frame)?;
+        let entered = Entered::Function(function.clone(), bound.this.is_some());
+        let result = self.entering(entered, |this| this.run_frame(frame))?;
         Ok(if function.is_generator {
             self.unknown(OriginKind::Outside, "a generator").into()
         } else {
@@ -345,7 +347,13 @@ impl Machine<'_> {
         let unknown =
             self.unknown(OriginKind::Outside, format!("{name}(), which has too many paths"));
         let unknown = args.iter().fold(unknown, Unknown::mix);
-        if function.body.has_sink() {
+        // Off the path, a loader may start over with data that it has wiped.
+        let is_idle = self.passes.reach.is_off_path()
+            && !args.is_empty()
+            && args.iter().all(|it| it.read().is_null());
+        let mut sinks = function.body.sites.iter().filter(|site| site.kind == SiteKind::Sink);
+        let is_seen = self.passes.is_in_unused_source() && sinks.all(|site| site.reached.get());
+        if function.body.has_sink() && !is_idle && !is_seen {
             self.note_unknown_code(crate::Sink::Eval, &unknown);
         }
         for arg in args {

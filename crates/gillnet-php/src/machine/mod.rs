@@ -18,17 +18,20 @@
 //! - `sinks` turns strings into layers.
 //! - `alarms` tells the obstacles that are suspect from those that honest code has.
 //! - `pure` runs single calls and loops for the simplifier.
-//! - `expressions`, `calls`, `objects`, `reflection`, `places` and `elements` are PHP's own
-//!   semantics.
+//! - `heritage` tells the simplifier what each layer gets from the code around it.
+//! - `expressions`, `calls`, `objects`, `reflection`, `backtrace`, `places` and `elements` are
+//!   PHP's own semantics.
 //!
 //! The evaluator has no access to files, processes or the network: all that a script can observe is
 //! in [`Machine`].
 
 mod alarms;
+mod backtrace;
 mod calls;
 mod elements;
 mod expressions;
 mod flow;
+mod heritage;
 mod objects;
 mod passes;
 mod places;
@@ -47,6 +50,7 @@ use crate::findings::Findings;
 use crate::library::Environment;
 use crate::limits::Limits;
 use crate::value::{Abort, Array, Origin, OriginKind, Outcome, Shape, Slot, Str, Unknown, Value};
+pub use heritage::Inherited;
 use speculation::Journal;
 
 pub struct Machine<'a> {
@@ -55,6 +59,7 @@ pub struct Machine<'a> {
     pub frame: Frame,
     pub environment: Environment,
     pub findings: Findings,
+    pub heritage: heritage::Heritage,
     globals: Rc<Scope>,
     /// Variables bound by `$name = &$GLOBALS`.
     globals_aliases: foldhash::HashSet<Symbol>,
@@ -63,6 +68,7 @@ pub struct Machine<'a> {
     pub classes: HashMap<Symbol, Rc<Class>>,
     /// The file, then each layer.
     programs: Vec<Rc<Program>>,
+    callers: backtrace::Callers,
     journal: Journal,
     passes: passes::Passes,
     /// Expressions and calls in progress.
@@ -172,12 +178,14 @@ impl<'a> Machine<'a> {
             frame: Frame::new(globals.clone(), Rc::default()),
             environment: Environment::new(script),
             findings: Findings::default(),
+            heritage: Default::default(),
             globals,
             globals_aliases: Default::default(),
             constants: HashMap::default(),
             functions: HashMap::default(),
             classes: HashMap::default(),
             programs: Vec::new(),
+            callers: Vec::new(),
             journal: Journal::default(),
             passes: passes::Passes::default(),
             recursion: 0,

@@ -24,6 +24,8 @@ use super::calls::Bound;
 use super::{Frame, Machine};
 use crate::code::{Body, Function, Program, Site, SiteKind, Symbol};
 use crate::findings::{Reach, Standing};
+use crate::library::Timing;
+use crate::limits::Limit;
 use crate::lower::lower;
 use crate::meter;
 use crate::report::{Location, Stop, StopKind};
@@ -32,9 +34,16 @@ use crate::value::{Abort, Array, Closure, OriginKind, Outcome, Value, quoted};
 
 /// How many times `exit` is ignored on the way to an `eval`. Some loops end in no other way.
 const MOST_EXITS_IGNORED: usize = 16;
+/// How many times a decoder may reject its data on a path that the script would not take, before that
+/// path is ended. Such a path can read a length from data that is used up, and loop for that long.
+const MOST_REJECTIONS: usize = 64;
 /// After a limit, the step limit divided by this is granted again for what else the file holds, so
 /// that an endless loop at the top cannot hide an `eval` below it.
 const STEP_DIVISOR_AFTER_LIMIT: u64 = 10;
+
+/// Once the script's own run has opened a layer, a later pass may take the step limit divided by
+/// this, or twice what that run took. Its state may be one that never occurs, and that loops for ever.
+const STEP_DIVISOR_FOR_PASS: u64 = 20;
 
 /// The pass in progress, and what the passes so far have kept for later ones.
 #[derive(Default)]
@@ -48,9 +57,17 @@ pub struct Passes {
     /// looking into a function that was never called.
     pub objects: HashMap<Symbol, Value>,
     closures: HashMap<*const Function, Rc<Closure>>,
-    /// The first run of each body that has a site.
-    frames: Vec<Frame>,
+    /// The pass is in a function that nothing calls, or in a branch that such a function skipped.
+    pub is_in_uncalled: bool,
+    /// The first run of each body that has a site, with `is_in_uncalled`.
+    frames: Vec<(Frame, bool)>,
     exits_ignored: usize,
+    /// The steps that one later pass may take, if that is limited.
+    allowance: Option<u64>,
+    /// Where a pass first used up that allowance.
+    cut_at: Option<Location>,
+    /// How often a decoder has rejected its data in this pass.
+    rejections: usize,
     /// A limit has ended the ordinary passes, and sinks are being tried on their own.
     is_after_limit: bool,
 }
@@ -58,7 +75,7 @@ pub struct Passes {
 impl Passes {
     pub fn remember_frame(&mut self, frame: &Frame) {
         if !frame.body.sites.is_empty() {
-            self.frames.push(frame.clone());
+            self.frames.push((frame.clone(), self.is_in_uncalled));
         }
     }
 
@@ -66,6 +83,11 @@ impl Passes {
         if !closure.function.body.sites.is_empty() {
             self.closures.insert(Rc::as_ptr(&closure.function), closure.clone());
         }
+    }
+
+    /// Whether the file has been opened, and this pass only looks into a function for more.
+    pub fn is_in_unused_source(&self) -> bool {
+        self.allowance.is_some() && self.is_in_uncalled
     }
 
     pub fn is_after_limit(&self) -> bool {
@@ -171,14 +193,38 @@ impl Machine<'_> {
         self.set_superglobals()?;
         let program = Rc::new(program);
         self.programs.push(program.clone());
+        let steps_before = meter::steps_left();
         unless_limit(self.run_program(&program))?;
+        if self.environment.clock.was_refused {
+            return Ok(());
+        }
+        self.heritage.settle();
+        let taken = steps_before - meter::steps_left();
+        self.passes.allowance = (self.findings.has_opened_layer())
+            .then(|| (self.limits.steps / STEP_DIVISOR_FOR_PASS).max(2 * taken));
         self.globals.allow_unseen_variables(
             &self.unknown(OriginKind::Caller, "a global that is set elsewhere"),
         );
         // Each round may bring new layers, with functions and branches of their own.
         while self.run_unreached_code()? {}
         self.note_stub(source);
+        if let Some(location) = self.passes.cut_at {
+            self.note_cut_pass(location);
+        }
         Ok(())
+    }
+
+    /// Runs `work` as a later pass. Only a limit on the whole run is an error.
+    fn pass(&mut self, frame: Frame, work: impl FnOnce(&mut Self) -> Outcome) -> Outcome<()> {
+        let (allowance, location) = (self.passes.allowance, (frame.body.layer, frame.line));
+        let outcome =
+            meter::within_steps(allowance.unwrap_or(u64::MAX), || self.in_frame(frame, work));
+        if matches!(outcome, Err(Abort::Limit(Limit::Steps))) && meter::steps_left() > 0 {
+            let reached = self.passes.limit_at.take();
+            self.passes.cut_at.get_or_insert(reached.unwrap_or(location));
+            return Ok(());
+        }
+        unless_limit(outcome)
     }
 
     /// `exit` ends the path, except where it is all that keeps the script from a sink: a check of
@@ -196,13 +242,26 @@ impl Machine<'_> {
         if !sites.any(is_pending) {
             return Err(Abort::Exit);
         }
+        let (is_own_run, clock) = (self.is_on_own_run(), &mut self.environment.clock);
+        if is_own_run && clock.timing == Timing::OnTrial && clock.was_read {
+            clock.was_refused = true;
+            return Err(Abort::Exit);
+        }
         self.passes.exits_ignored += 1;
-
         Ok(Value::Null)
+    }
+
+    /// Notes that the decoder `name` has returned `false`.
+    pub(super) fn note_rejection(&mut self, name: &'static str) -> Outcome<()> {
+        self.findings.failed_decoder = Some(name);
+        let is_forced = self.passes.reach.is_off_path() || self.passes.exits_ignored > 0;
+        self.passes.rejections += usize::from(is_forced);
+        if self.passes.rejections > MOST_REJECTIONS { Err(Abort::Exit) } else { Ok(()) }
     }
 
     fn start_pass(&mut self, reach: Reach) {
         self.passes.current += 1;
+        self.passes.rejections = 0;
         self.passes.reach = reach;
         self.findings.forget_transforms();
     }
@@ -214,7 +273,8 @@ impl Machine<'_> {
             self.programs.iter().flat_map(|it| &it.functions).cloned().collect();
         let sink_callers = SinkCallers::new(&functions);
         let before = self.passes.current;
-        for frame in std::mem::take(&mut self.passes.frames) {
+        for (frame, is_in_uncalled) in std::mem::take(&mut self.passes.frames) {
+            self.passes.is_in_uncalled = is_in_uncalled;
             self.try_branches(&frame, &sink_callers)?;
         }
         // Callers go first, since they know the arguments.
@@ -227,10 +287,11 @@ impl Machine<'_> {
         uncalled.sort_by_key(|function| called.contains(&SiteKind::Calls(function.name)));
         for function in uncalled {
             if !function.body.entered.get() {
-                self.start_pass(Reach::Uncalled);
+                self.start_pass(self.findings.reach_of(function.body.layer).max(Reach::Uncalled));
+                self.passes.is_in_uncalled = true;
                 let frame = Frame::new(self.globals.clone(), function.body.clone());
                 let frame = Frame { line: function.line, ..frame };
-                unless_limit(self.in_frame(frame, |this| this.call_uncalled(&function)))?;
+                self.pass(frame, |this| this.call_uncalled(&function))?;
                 function.body.entered.set(true);
             }
         }
@@ -253,7 +314,7 @@ impl Machine<'_> {
             }
             for start in starts.into_iter().filter(|&at| !has_run(at)) {
                 self.start_pass(Reach::Skipped);
-                unless_limit(self.in_frame(frame.clone(), |this| this.run_from(start, true)))?;
+                self.pass(frame.clone(), |this| this.run_from(start, true))?;
             }
         }
         // Left are sites behind `&&`, `||` or `?:`, and code that nothing leads to. The latter is a

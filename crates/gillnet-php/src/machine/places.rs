@@ -249,14 +249,14 @@ impl Machine<'_> {
 
     pub(super) fn unset(&mut self, target: &Expr) -> Outcome<()> {
         if let Some((scope, name)) = self.variable(target)? {
-            // Other names for the slot keep its value; with none, the write can be journalled.
+            // Other names for the slot keep its value, so this name gets a slot of its own. The value
+            // is copied there first, for a speculation to come back to.
             let slot = scope.slot(name);
             if slot.is_shared() || !Rc::ptr_eq(&scope, &self.globals) && self.is_global(name, &slot)
             {
-                scope.variables.borrow_mut().remove(&name);
-            } else {
-                self.store(&slot, Value::Unset);
+                scope.bind(name, slot.get());
             }
+            self.store(&scope.slot(name), Value::Unset);
             return Ok(());
         }
         let place = self.place(target)?;

@@ -32,7 +32,7 @@ impl<'a> Machine<'a> {
     }
 
     pub fn closure_at(&mut self, offset: u32) -> Option<Value> {
-        let functions = &self.programs.first()?.functions;
+        let functions = &self.programs.last()?.functions;
         meter::charge(functions.len() / 8);
         let function = functions.iter().find(|it| it.start == offset)?.clone();
         Some(self.closure(&function))
@@ -145,12 +145,12 @@ impl<'a> Machine<'a> {
     }
 }
 
-fn is_same(a: &Value, b: &Value) -> bool {
+pub(super) fn is_same(a: &Value, b: &Value) -> bool {
     operators::identical(a, b).unwrap_or(false)
 }
 
 /// Whether it is a scalar, or an array of them down to `depth`.
-fn is_known(value: &Value, depth: usize) -> bool {
+pub(super) fn is_known(value: &Value, depth: usize) -> bool {
     match value {
         Value::Array(array) => {
             array.rest.is_none()

@@ -16,6 +16,7 @@
 
 use std::rc::Rc;
 
+use super::backtrace::Entered;
 use super::{Frame, Machine};
 use crate::code::{Expr, Program, Site};
 use crate::findings::Standing;
@@ -23,6 +24,7 @@ use crate::lower::lower;
 use crate::meter;
 use crate::report::{Location, Sink, Stop, StopKind};
 use crate::syntax::{self, SyntaxError};
+use crate::text::LONGEST_SCRAP;
 use crate::value::{Abort, OriginKind, Outcome, Shape, Str, Value, quoted};
 
 impl Machine<'_> {
@@ -134,11 +136,12 @@ impl Machine<'_> {
         for class in &program.classes {
             self.classes.insert(class.symbol, class.clone());
         }
-        self.run_frame(Frame {
-            body: program.body.clone(),
-            takes_both_sides: false,
-            ..self.frame.clone()
-        })
+        let frame =
+            Frame { body: program.body.clone(), takes_both_sides: false, ..self.frame.clone() };
+        match program.body.layer {
+            Some(layer) => self.entering(Entered::Layer(layer), |this| this.run_frame(frame)),
+            None => self.run_frame(frame),
+        }
     }
 
     /// `None` when there is nothing to run.
@@ -165,6 +168,7 @@ impl Machine<'_> {
         }
         let full = Str::from([before, &text, after].concat());
         if let Some(index) = self.findings.layer_for(self.frame.body.layer, &full) {
+            self.heritage.note_repeat(index);
             // A layer that could not be parsed has an empty program.
             return Ok(self
                 .programs
@@ -179,7 +183,9 @@ impl Machine<'_> {
         if matches!((sink, &compiled), (Sink::Assert | Sink::PregReplace, Ok((_, Some(_))))) {
             compiled = self.parse_layer(layer, &[&text, after].concat());
         }
-        if self.is_unsure() && matches!(compiled, Ok((_, Some(_)))) {
+        let is_doubtful =
+            self.is_unsure() || self.passes.is_in_unused_source() && text.len() <= LONGEST_SCRAP;
+        if is_doubtful && matches!(compiled, Ok((_, Some(_)))) {
             self.stop(
                 StopKind::Syntax,
                 format!("the string given to {sink} is not valid PHP"),
@@ -187,14 +193,11 @@ impl Machine<'_> {
             );
             return Ok(None);
         }
-        self.findings.add_layer(
-            location,
-            sink,
-            &text,
-            full,
-            self.passes.reach,
-            self.environment.script(),
-        );
+        let scope =
+            Some(Rc::as_ptr(&self.frame.scope)).filter(|&it| it != Rc::as_ptr(&self.globals));
+        let context = (self.passes.reach, scope.map(|it| it.addr()));
+        self.findings.add_layer(location, sink, &text, full, context, self.environment.script());
+        self.note_heritage(sink, &text);
         let (program, error) = compiled.inspect_err(|abort| {
             self.programs.push(Rc::default());
             if let Abort::Unsupported = abort {
@@ -202,6 +205,11 @@ impl Machine<'_> {
                 self.findings.add_stop(stop, Standing::Sure);
             }
         })?;
+        // The original has been followed, and with the right data.
+        if self.findings.is_copy(layer) {
+            self.programs.push(Rc::default());
+            return Ok(None);
+        }
         self.programs.push(Rc::new(program));
         if let Some(error) = error {
             self.note_syntax_error(Some(layer), error);

@@ -28,6 +28,7 @@ use php_lexer::TokenKind;
 pub use reveal::Simplified;
 
 use crate::limits::{Limit, Limits};
+use crate::machine::Inherited;
 use crate::syntax::{self, Source, Tree};
 use crate::value::{Abort, Outcome, Str};
 use edits::Edits;
@@ -38,8 +39,46 @@ use walk::{Node, walk_list};
 const MOST_ROUNDS: usize = 6;
 
 /// The name under which `$_SERVER['key']` and its like are followed. No variable can have it.
-fn superglobal_element(array: &[u8], key: &[u8]) -> Str {
+pub fn superglobal_element(array: &[u8], key: &[u8]) -> Str {
     [array, b"[", key].concat().into()
+}
+
+/// What a text is simplified among.
+#[derive(Default)]
+pub struct Surroundings<'s> {
+    /// The code of the layers that it runs.
+    pub layers: Vec<&'s [u8]>,
+    /// Set if it is itself a layer.
+    pub inherited: Option<&'s Inherited>,
+    /// The file and layers whose functions and classes it inherits.
+    pub declaring: Vec<&'s Source>,
+}
+
+impl Surroundings<'_> {
+    /// The texts in which a name keeps its spelling, and so must keep it here too.
+    fn other_texts(&self) -> Vec<&[u8]> {
+        let variables = self.inherited.iter().flat_map(|it| &it.variables).map(|it| &*it.name);
+        self.layers.iter().copied().chain(variables).collect()
+    }
+}
+
+/// What simplifying finds that a text hides.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Hidden {
+    Nothing,
+    /// Compressed style sheets and the like, in a program that is otherwise plain.
+    Assets,
+    Text,
+}
+
+impl Learnt {
+    fn verdict(&self) -> Hidden {
+        match self.has_assets {
+            _ if self.hidden >= LEAST_HIDDEN => Hidden::Text,
+            true => Hidden::Assets,
+            false => Hidden::Nothing,
+        }
+    }
 }
 
 /// A text that is known to parse.
@@ -84,27 +123,31 @@ fn with_tree<T>(source: &Source, work: impl FnOnce(&Tree) -> Outcome<T>) -> Outc
     })
 }
 
-/// The readable form of the file `bytes`, which runs `layers`, and whether it was hiding text.
-pub fn simplify(bytes: &[u8], layers: &[&[u8]], limits: &Limits) -> Outcome<(Vec<u8>, bool)> {
+/// The readable form of the file `bytes`, and what it was hiding.
+pub fn simplify(
+    bytes: &[u8],
+    around: &Surroundings,
+    limits: &Limits,
+) -> Outcome<(Vec<u8>, Hidden)> {
     let (mut draft, mut learnt) = (Draft::new(bytes.to_vec())?, Learnt::default());
     draft.apply(prepare::prepare)?;
     for _ in 0..MOST_ROUNDS {
         draft.straighten()?;
         let has_folded =
-            draft.apply(|tree| fold::fold(tree, layers, limits, &mut learnt, false))?;
-        let has_pruned = draft.apply(|tree| prune::prune(tree, &learnt.spent, layers))?;
+            draft.apply(|tree| fold::fold(tree, around, limits, &mut learnt, false))?;
+        let has_pruned = draft.apply(|tree| prune::prune(tree, &learnt.spent, &around.layers))?;
         if !has_folded && !has_pruned {
             break;
         }
     }
-    draft.apply(|tree| rename::rename(tree, layers))?;
+    draft.apply(|tree| rename::rename(tree, &around.other_texts()))?;
     if draft.apply(|tree| syntax::print(tree).map(Some)).or_else(unless_limit)? {
         draft.apply(|tree| finish(tree, &learnt))?;
     }
     if draft.bytes.len() > limits.output {
         return Err(Abort::Limit(Limit::Output));
     }
-    Ok((draft.bytes, learnt.hidden >= LEAST_HIDDEN))
+    Ok((draft.bytes, learnt.verdict()))
 }
 
 /// Code that is too deep for the printer keeps the layout that it has.
@@ -117,22 +160,26 @@ fn unless_limit(abort: Abort) -> Outcome<bool> {
 pub fn simplify_if_hiding(
     bytes: &[u8],
     source: &Source,
-    layers: &[&[u8]],
+    around: &Surroundings,
     limits: &Limits,
-) -> Outcome<Option<Vec<u8>>> {
+) -> Outcome<Option<(Vec<u8>, Hidden)>> {
     // Shuffled statements give nothing away until they are in order.
-    let is_worth_trying = source.may_hide_text()
+    let is_worth_trying = (source.may_hide_text()
+        || around.inherited.is_some_and(|it| !it.is_empty()))
         && (source.is_shuffled()
             || with_tree(source, |tree| {
                 let mut learnt = Learnt::default();
-                fold::fold(tree, layers, limits, &mut learnt, true)?;
-                Ok(learnt.hidden >= LEAST_HIDDEN)
+                fold::fold(tree, around, limits, &mut learnt, true)?;
+                Ok(learnt.verdict() != Hidden::Nothing)
             })?);
     if !is_worth_trying {
         return Ok(None);
     }
-    let (text, was_hiding) = simplify(bytes, layers, limits)?;
-    Ok((was_hiding || source.is_shuffled() && is_straightened(&text)?).then_some(text))
+    let (text, mut hidden) = simplify(bytes, around, limits)?;
+    if source.is_shuffled() && is_straightened(&text)? {
+        hidden = Hidden::Text;
+    }
+    Ok((hidden != Hidden::Nothing).then_some((text, hidden)))
 }
 
 fn is_straightened(text: &[u8]) -> Outcome<bool> {

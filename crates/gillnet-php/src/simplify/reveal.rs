@@ -11,7 +11,7 @@ use foldhash::HashMap;
 use memchr::memmem;
 use php_lexer::TokenKind::*;
 
-use super::with_tree;
+use super::{Hidden, with_tree};
 use crate::syntax::Source;
 use crate::value::Outcome;
 
@@ -36,6 +36,7 @@ const MOST_COMPARED: usize = 64;
 pub struct Simplified {
     layer: Option<usize>,
     text: Vec<u8>,
+    hidden: Hidden,
     original: Vec<u8>,
     revealed: Vec<Range<usize>>,
     /// For bytes that have been asked about, the offsets at which they are new.
@@ -73,7 +74,11 @@ fn each_word(bytes: &[u8], mut visit: impl FnMut(Range<usize>)) -> Outcome<()> {
 }
 
 impl Simplified {
-    pub(crate) fn new(layer: Option<usize>, original: &[u8], text: Vec<u8>) -> Outcome<Self> {
+    pub(crate) fn new(
+        layer: Option<usize>,
+        original: &[u8],
+        (text, hidden): (Vec<u8>, Hidden),
+    ) -> Outcome<Self> {
         let (mut surplus, mut ranges) = (HashMap::<&[u8], isize>::default(), Vec::new());
         each_word(original, |at| *surplus.entry(&original[at]).or_default() -= 1)?;
         each_word(&text, |at| {
@@ -84,6 +89,7 @@ impl Simplified {
         Ok(Self {
             layer,
             text,
+            hidden,
             original: original.to_vec(),
             revealed: ranges,
             new_starts: Arc::default(),
@@ -94,6 +100,11 @@ impl Simplified {
     /// or `None` for the file.
     pub fn layer(&self) -> Option<usize> {
         self.layer
+    }
+
+    /// Whether the original hides more than compressed assets.
+    pub(crate) fn was_obfuscated(&self) -> bool {
+        self.hidden == Hidden::Text
     }
 
     /// A formatted PHP file.

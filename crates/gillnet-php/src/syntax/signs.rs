@@ -12,7 +12,8 @@ const STATEMENTS_PER_GOTO: usize = 3;
 const LEAST_GOTOS: usize = 3;
 /// A string or comment shorter than this is not taken for the body of a packed file.
 const SHORTEST_BODY: usize = 200;
-/// An interpreter has at least this many operations, and as many moves of its stack pointer.
+/// An interpreter has at least this many operations, and as many moves of its stack pointer or
+/// writes to a register that an instruction names.
 const LEAST_OPERATIONS: usize = 6;
 
 #[derive(Default)]
@@ -31,6 +32,8 @@ pub struct Signs {
     pub has_encoded_comment: bool,
     cases: usize,
     stack_moves: usize,
+    register_writes: usize,
+    numbered_cases: usize,
 }
 
 fn is_string(kind: TokenKind) -> bool {
@@ -58,6 +61,13 @@ impl Signs {
                     last == Identifier && !matches!(earlier, Case | DoubleColon | Arrow)
             }
             Semicolon => self.statements += 1,
+            // `$registers[$operands[1]] =`
+            Equals => {
+                self.register_writes += usize::from(last == RightBracket && earlier == RightBracket)
+            }
+            _ if last == Case && text.starts_with(|it: char| it.is_ascii_digit()) => {
+                self.numbered_cases += 1
+            }
             Case | ElseIf => self.cases += 1,
             PlusPlus | MinusMinus => {
                 self.stack_moves += usize::from(last == LeftBracket || earlier == LeftBracket);
@@ -68,6 +78,11 @@ impl Signs {
             Dollar => self.has_computed_name = true,
             Caret | CaretEquals | Tilde => self.may_hide_text |= kind != Tilde || last != Ampersand,
             Pipe | Ampersand => self.may_hide_text |= is_string(last),
+            SingleQuotedString | DoubleQuotedString
+                if earlier == Eval && text[1..].starts_with("return") =>
+            {
+                self.may_hide_text = true
+            }
             LeftParen if last == Identifier => self.note_call(last_text),
             LeftParen => {
                 self.has_computed_name |=
@@ -116,9 +131,11 @@ impl Signs {
         self.gotos >= LEAST_GOTOS && self.gotos * STATEMENTS_PER_GOTO >= self.statements
     }
 
-    /// Whether the code has the makings of an interpreter: many cases that move a stack pointer.
+    /// Whether the code has the makings of an interpreter: many cases that move a stack pointer, or
+    /// numbered ones that write to registers.
     pub fn has_interpreter(&self) -> bool {
         self.cases >= LEAST_OPERATIONS && self.stack_moves >= LEAST_OPERATIONS
+            || self.numbered_cases.min(self.register_writes) >= LEAST_OPERATIONS
     }
 }
 

@@ -4,6 +4,7 @@ mod against_php;
 mod alarms;
 mod fixtures;
 mod formatting;
+mod guards;
 mod language;
 mod limits;
 mod loaders;

@@ -129,6 +129,8 @@ fn ordinary_uses_of_escapes_and_decoders_hide_nothing() {
     for code in [
         r#"echo "\x89\x50\x4e\x47", 'line' . chr(13) . chr(10), urldecode('some%20words');"#,
         "echo base64_decode('R0lGODlhAQABAAAAACH5BAEKAAEALAAAAAABAAEAAAICTAEAOw==');",
+        r"$f = '\\Vendor\\wipe'; $f($a); echo call_user_func('\\Vendor\\pair'), chr(10);",
+        "$kind = 'symbols'; echo 'font' . $kind, 'page' . $kind, chr(10);",
         "$f = 'strlen'; echo $f('abc'), 'a long line that ' . 'is wrapped';",
     ] {
         assert!(!run(code).is_packed(), "{code}");
@@ -146,4 +148,71 @@ fn what_cannot_be_simplified_is_named() {
     let endless = b"<?php function d($s) { while (1) $s = strrev($s); } echo d('ab'), chr(33);";
     limits.steps = 200_000;
     assert!(simplify(endless, &limits).unwrap().ends_with(b"echo d('ab'), '!';\n"));
+}
+
+#[test]
+fn compressed_assets_are_searched_but_are_no_obfuscation() {
+    let asset =
+        "function grow($s) { return str_repeat(strrev($s), 200); } echo grow(';der:roloc');";
+    let report = run(&format!("{asset} {}", "work($a, $b);".repeat(800)));
+    assert!(!report.is_packed() && report.simplified_source().is_none());
+    assert!(memchr::memmem::find(report.simplified()[0].text(), b"color:red;").is_some());
+    assert!(run(asset).is_packed());
+}
+
+#[test]
+fn a_table_under_an_unprintable_name_is_obfuscation_even_if_it_is_damaged() {
+    let source =
+        b"<?php $_SERVER['\x83'] = explode('|', 'one'); $\x84 = &$_SERVER['\x83']; f($\x84[1]);";
+    assert!(unpack(source, &Limits::default()).simplified_source().is_some());
+}
+
+#[test]
+fn a_shuffled_file_with_a_small_eval_is_shown_whole() {
+    let report = run(&format!(
+        r#"goto b; a: eval("\x24\x61\x3d\x62\x28\x29\x3b"); goto c; b: {} goto a; c:"#,
+        r#"echo "\x77\x6f\x72\x64";"#.repeat(12)
+    ));
+    assert!(report.simplified_source().is_some() && report.layers().len() == 1);
+}
+
+/// The simplified form of `layer`, which runs where `outer` has `LAYER`.
+fn simplified_layer(outer: &str, layer: &str) -> Option<String> {
+    let call = format!("eval(base64_decode('{}'));", crate::base64(layer.as_bytes()));
+    let report = run(&outer.replace("LAYER", &call));
+    let text = report.simplified().iter().find(|it| it.layer().is_some())?.text();
+    Some(without_space(&String::from_utf8_lossy(&text["<?php".len()..])))
+}
+
+#[test]
+fn a_layer_is_simplified_with_the_tables_and_decoders_around_it() {
+    let table = "$t = explode('|', 'ucfirst|word');";
+    for (outer, layer, wanted) in [
+        (format!("{table} LAYER"), "echo $t[0]($x . $t[1]);", "echo ucfirst($x . 'word');"),
+        (format!("{table} LAYER unset($t);"), "echo $t[0]($x);", "echo ucfirst($x);"),
+        (format!("function f() {{ {table} LAYER }} f();"), "echo $t[0]($x);", "echo ucfirst($x);"),
+        (
+            format!("{table} define('K', 't'); LAYER"),
+            "function g($x) { return $GLOBALS[K][0]($x); }",
+            "function g($x) { return ucfirst($x); }",
+        ),
+        (
+            format!("{table} function d($i) {{ global $t; return $t[$i]; }} LAYER"),
+            "echo d(0)($x);",
+            "echo ucfirst($x);",
+        ),
+    ] {
+        assert_eq!(simplified_layer(&outer, layer), Some(without_space(wanted)), "{outer}");
+    }
+}
+
+#[test]
+fn a_layer_inherits_nothing_that_changes() {
+    for (outer, layer) in [
+        ("foreach (['ucfirst', 'lcfirst', 'ucfirst'] as $f) LAYER", "echo $f($x);"),
+        ("function g($f) { LAYER } g('ucfirst'); g('lcfirst');", "echo $f($x);"),
+        ("$f = 'ucfirst'; LAYER $f = 'lcfirst';", "function g($x) { global $f; echo $f($x); }"),
+    ] {
+        assert_eq!(simplified_layer(outer, layer), None, "{outer}");
+    }
 }

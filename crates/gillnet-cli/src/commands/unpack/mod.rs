@@ -57,6 +57,9 @@ pub(crate) fn run(args: Args) -> Result<bool> {
     let source = read(&args.file, limits.input).with_context(|| args.name())?;
     let report = unpack(&source, &args)?;
     let file = args.simplified_file(&report, &source);
+    let is_source = report.simplified_source().is_some()
+        || report.layers().is_empty()
+        || args.simplify && shows_its_layers(&report, &source);
     let is_shown = report.is_packed() || file.is_some();
     let has_failed = args.simplify && !is_shown && is_php(&source);
     let paths = args
@@ -69,7 +72,8 @@ pub(crate) fn run(args: Args) -> Result<bool> {
         _ if args.json => json::print_json(&mut out, &report, file, &args)?,
         Some(paths) => print_paths(&mut out, &paths, &args)?,
         None if args.layers => print_layers(&mut out, &report, file, &args)?,
-        None => print_source(&mut out, &report, file, &args)?,
+        None if report.is_virtual_machine() => {}
+        None => print_source(&mut out, &report, file.filter(|_| is_source), &args)?,
     }
     out.flush()?;
     if !is_shown && !has_failed && !args.json {
@@ -102,6 +106,14 @@ fn is_php(source: &[u8]) -> bool {
     memchr::memmem::find(source, b"<?").is_some()
 }
 
+/// Whether every layer stands in the file word for word and hides nothing, as in `eval('return 1;')`.
+/// The file is then the thing to simplify.
+fn shows_its_layers(report: &Report, source: &[u8]) -> bool {
+    let is_shown = |layer: &Layer| memchr::memmem::find(source, layer.code()).is_some();
+    report.simplified().iter().all(|it| it.layer().is_none())
+        && report.layers().iter().all(is_shown)
+}
+
 impl Args {
     fn limits(&self) -> Limits {
         let mut limits = Limits::default();
@@ -118,7 +130,7 @@ impl Args {
     /// The simplified form of the file itself, if it hides text or that was asked for.
     fn simplified_file(&self, report: &Report, source: &[u8]) -> Option<Vec<u8>> {
         let is_wanted =
-            report.layers().is_empty() || self.layers || self.json || self.output.is_some();
+            shows_its_layers(report, source) || self.layers || self.json || self.output.is_some();
         match report.simplified().first().filter(|it| it.layer().is_none()) {
             Some(file) if self.simplify || report.simplified_source().is_some() => {
                 Some(file.text().to_vec())
@@ -233,17 +245,14 @@ fn print_code(out: &mut impl Write, code: &[u8], ends_line: bool) -> io::Result<
     Ok(())
 }
 
-/// Prints one PHP file.
+/// Prints one PHP file: `file` if there is one, and otherwise the innermost layers.
 fn print_source(
     out: &mut impl Write,
     report: &Report,
     file: Option<Vec<u8>>,
     args: &Args,
 ) -> io::Result<()> {
-    let source = match report.layers().is_empty() || report.simplified_source().is_some() {
-        true => file,
-        false => report.join_innermost(|index, _| args.source_of(report, index)),
-    };
+    let source = file.or_else(|| report.join_innermost(|index, _| args.source_of(report, index)));
     source.map_or(Ok(()), |source| print_code(out, &source, false))
 }
 
@@ -278,6 +287,9 @@ fn warn_of_nothing_packed(source: &[u8], args: &Args) {
 /// Says on standard error why there may be more.
 fn warn_of_missing_code(report: &Report, args: &Args) {
     let name = args.name();
+    if report.is_virtual_machine() {
+        return report.stops().iter().for_each(|stop| warn(format!("{name}: {}", stop.reason())));
+    }
     let parents: HashSet<_> = report.layers().iter().filter_map(Layer::parent).collect();
     let layers = report.layers().iter().enumerate();
     // Decoded layers that are neither shown nor loaders of another, such as decoys.

@@ -20,6 +20,10 @@ const ASSEMBLERS: &str = "str_replace str_ireplace strtr substr substr_replace i
     hexdec octdec bindec round intval strval";
 /// A shorter word is likely to be somewhere in the source by chance.
 const SHORTEST_WORD: usize = 4;
+/// An asset has at least this many letters, and more than it has bytes when it is packed.
+const LEAST_ASSET_LETTERS: usize = 1000;
+/// A file with less code than this is only a wrapper for the text that it packs.
+const LEAST_PROGRAM_TOKENS: usize = 5000;
 
 /// How a callee takes an argument.
 #[derive(Clone, Copy, PartialEq)]
@@ -291,6 +295,9 @@ impl Folder<'_> {
         let mut known = Known::from_operands(value, args.iter().chain([callee]));
         let new = new_letters(&known.value, self.tree.parsed.source.as_bytes(), SHORTEST_WORD);
         known.hidden = known.hidden.max(new);
+        let packed: usize = args.iter().flat_map(|it| it.value.to_str()).map(|it| it.len()).sum();
+        known.is_asset =
+            new >= LEAST_ASSET_LETTERS.max(packed) && self.tree.tokens >= LEAST_PROGRAM_TOKENS;
         let is_lookup =
             matches!((&known.value, args), (Value::Str(_), [Known { value: Value::Int(_), .. }]));
         Some(match has_decoded && matches!(known.value, Value::Str(_) | Value::Array(_)) {

@@ -1,7 +1,7 @@
 //! The values of expressions, and the edits that show them.
 
 use php_ast::visitor::{self, Visitor};
-use php_ast::{ArrayElement, Block, ClassMember, Expr, ExprKind, UnaryPostfixOp};
+use php_ast::{ArrayElement, Block, ClassMember, Expr, ExprKind, Stmt, StmtKind, UnaryPostfixOp};
 
 use super::Folder;
 use super::access::is_place;
@@ -9,6 +9,7 @@ use super::known::{Known, escaped_letters};
 use super::operators::cast;
 use super::scope::{Effect, Variable};
 use crate::simplify::walk::{Flow, with_stack};
+use crate::syntax::Source;
 use crate::value::{Array, Key, Value};
 use crate::{library, meter};
 
@@ -161,8 +162,11 @@ impl Folder<'_> {
                 self.record(at, Effect::OtherFile(true));
             }
             ExprKind::Eval(code) => {
-                self.expr(code);
-                self.note_unseen_code(at);
+                let value = self.expr(code).and_then(|code| self.scrap(&code));
+                return value.or_else(|| {
+                    self.note_unseen_code(at);
+                    None
+                });
             }
             ExprKind::Yield(it) => {
                 it.key.into_iter().for_each(|key| drop(self.expr(key)));
@@ -177,6 +181,23 @@ impl Folder<'_> {
             _ => drop(visitor::walk_expr(&mut Children(self), expr)),
         }
         None
+    }
+
+    /// The string that `eval` gives for code such as `return "a";`.
+    fn scrap(&self, code: &Known) -> Option<Known> {
+        let text = code.value.to_str().ok().filter(|it| crate::text::is_scrap(it))?;
+        let value = crate::simplify::with_tree(&Source::new(&text, true).ok()?, |tree| {
+            Ok(match &tree.program.stmts[..] {
+                [
+                    Stmt {
+                        kind: StmtKind::Return(Some(Expr { kind: ExprKind::String(it), .. })),
+                        ..
+                    },
+                ] => Some(tree.widening.narrow(it.as_bytes())),
+                _ => None,
+            })
+        });
+        Some(Known::from_operands(value.ok()??.into(), [code]).decoded_from(b""))
     }
 
     /// What a function returns or yields.

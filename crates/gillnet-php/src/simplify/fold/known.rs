@@ -24,6 +24,9 @@ pub struct Known {
     /// It is the result of a call that is part of what the script does, such as `strtoupper('ok')`,
     /// and that the reader should see.
     pub keeps_call: bool,
+    /// It is a long text that a large program keeps compressed, such as a style sheet or a table of
+    /// translations. A search should see it, but the program is not obfuscated for having it.
+    pub is_asset: bool,
 }
 
 impl Known {
@@ -41,6 +44,7 @@ impl Known {
             known.reads_variable |= operand.reads_variable;
             known.has_effect |= operand.has_effect;
             known.keeps_call |= operand.keeps_call;
+            known.is_asset |= operand.is_asset;
         }
         known.hidden = match &known.value {
             Value::Str(it) => known.hidden.min(it.len()),

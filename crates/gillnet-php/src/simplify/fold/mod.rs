@@ -22,6 +22,7 @@
 mod access;
 mod calls;
 mod expressions;
+mod inherit;
 mod known;
 mod names;
 mod operators;
@@ -31,7 +32,6 @@ mod statements;
 mod strings;
 
 use std::collections::BTreeSet;
-use std::rc::Rc;
 
 use foldhash::{HashMap, HashSet};
 use php_ast::{ExprKind, Span, Stmt, StmtKind};
@@ -40,6 +40,7 @@ use known::Known;
 use outline::Outline;
 use scope::{Facts, Scope};
 
+use super::Surroundings;
 use super::edits::{Edits, span};
 use super::literal::literal;
 use super::walk::{Node, ScopeId, TOP_LEVEL, walk_list};
@@ -65,6 +66,8 @@ pub const LEAST_HIDDEN: usize = 5;
 pub struct Learnt {
     /// Letters that were uncovered. A name that was hidden counts as `LEAST_HIDDEN`.
     pub hidden: usize,
+    /// It has uncovered an asset: see `Known::is_asset`. Those letters are not counted.
+    pub has_assets: bool,
     /// Variables, constants and functions that served to hide something.
     pub spent: HashSet<Str>,
     /// Built-in functions that were called through a hidden name, and then folded away.
@@ -95,6 +98,9 @@ struct Folder<'f> {
     tree: &'f Tree<'f>,
     /// The code of the layers that this text runs.
     layers: &'f [&'f [u8]],
+    around: &'f Surroundings<'f>,
+    /// The variables and constants that it starts with.
+    inherited: inherit::Values,
     outline: Outline,
     machine: Machine<'f>,
     /// Whether the machine has been given the functions and classes of this text.
@@ -118,15 +124,17 @@ struct Folder<'f> {
 /// With `only_if_hiding`, gives up as soon as it is clear that the text hides nothing.
 pub fn fold(
     tree: &Tree,
-    layers: &[&[u8]],
+    around: &Surroundings,
     limits: &Limits,
     learnt: &mut Learnt,
     only_if_hiding: bool,
 ) -> Outcome<Option<Vec<u8>>> {
     let mut folder = Folder {
         tree,
-        layers,
-        outline: Outline::new(tree),
+        layers: &around.layers,
+        around,
+        inherited: inherit::Values::new(tree, around),
+        outline: inherit::outline(tree, around)?,
         machine: Machine::for_pure_code(limits),
         is_loaded: false,
         impure: HashSet::default(),
@@ -143,11 +151,12 @@ pub fn fold(
     for _ in 0..MOST_READINGS {
         folder.read_file()?;
         let hidden: usize = folder.edits.iter().map(|edit| edit.hidden).sum();
-        if only_if_hiding && learnt.hidden + hidden < LEAST_HIDDEN {
+        if only_if_hiding && learnt.hidden + hidden < LEAST_HIDDEN && !folder.learnt.has_assets {
             return Ok(None);
         }
         if !std::mem::take(&mut folder.facts.have_grown) {
             learnt.hidden += hidden;
+            learnt.has_assets |= folder.learnt.has_assets;
             learnt.spent.extend(std::mem::take(&mut folder.learnt.spent));
             learnt.vanished.append(&mut folder.learnt.vanished);
             return folder.into_text();
@@ -163,6 +172,7 @@ impl Folder<'_> {
         (self.edits, self.learnt) = Default::default();
         (self.constants, self.settled, self.captures) = Default::default();
         self.machine.constants.clear();
+        self.inherit();
         self.block(&program.stmts);
         self.settle_globals();
         // Functions come second, as they can run at any time after the globals are set.
@@ -277,7 +287,9 @@ impl Folder<'_> {
             self.edits.extend(inner.into_iter().filter(is_name));
         } else if self.is_presentable(&known.value) {
             let replacement = Replacement::Value(known.value.clone());
-            let edit = Edit { span, replacement, hidden: known.hidden_in_words() };
+            self.learnt.has_assets |= known.is_asset;
+            let hidden = if known.is_asset { 0 } else { known.hidden_in_words() };
+            let edit = Edit { span, replacement, hidden };
             self.supersede(mark, edit, known.hidden > 0 || known.is_decoded);
         }
     }
@@ -302,7 +314,8 @@ impl Folder<'_> {
     fn show_name(&mut self, mark: Mark, span: Span, known: &Known, text: Vec<u8>) {
         let is_hidden = match &known.value {
             Value::Str(name) if name.len() >= 3 && name.is_ascii() => {
-                known.hidden > 0 || !self.is_visible(name)
+                // In a string, the backslashes of a namespace may be doubled.
+                known.hidden > 0 || !name.split(|&it| it == b'\\').all(|it| self.is_visible(it))
             }
             _ => false,
         };
@@ -317,12 +330,19 @@ impl Folder<'_> {
     /// Gives the machine the functions and classes, the first time that it needs them.
     fn load(&mut self) {
         if !std::mem::replace(&mut self.is_loaded, true) {
-            match crate::lower::lower(self.tree, None, &mut self.machine.symbols) {
-                Ok(program) => {
-                    let offsets = self.outline.functions.values().flatten().map(|it| it.start);
-                    self.machine.declare(Rc::new(program), &offsets.collect());
-                }
-                Err(abort) => self.limit = Some(abort),
+            let machine = &mut self.machine;
+            let mut declare = |tree: &Tree, outline: &Outline| {
+                let program = crate::lower::lower(tree, None, &mut machine.symbols)?;
+                let offsets = outline.functions.values().flatten().filter_map(|it| it.start);
+                machine.declare(program.into(), &offsets.collect());
+                Ok(())
+            };
+            let outcome =
+                self.around.declaring.iter().try_for_each(|source| {
+                    source.parse(|tree, _| declare(tree, &Outline::new(tree)))
+                });
+            if let Err(abort) = outcome.and_then(|()| declare(self.tree, &self.outline)) {
+                self.limit = Some(abort);
             }
         }
     }

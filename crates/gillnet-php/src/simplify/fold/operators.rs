@@ -53,7 +53,8 @@ impl Folder<'_> {
             let is_split = is_one_line
                 && left.hidden + right.hidden < head.len() + tail.len()
                 && (1..=LONGEST_PIECE).contains(&ends[0].min(ends[1]))
-                && !(left.reads_variable && left.hidden == 0 && head.len() > LONGEST_PIECE);
+                && !(left.reads_variable && left.hidden == 0 && head.len() > LONGEST_PIECE)
+                && !(right.reads_variable && right.hidden == 0 && tail.len() > LONGEST_PIECE);
             // Taken out so that a long chain appends in place.
             let Value::Str(mut text) = std::mem::take(&mut left.value) else { return None };
             text.append(tail).ok()?;

@@ -10,7 +10,8 @@ use crate::syntax::Tree;
 use crate::value::Str;
 
 pub struct Signature {
-    pub start: u32,
+    /// `None` for one that another text declares.
+    pub start: Option<u32>,
     by_ref: Vec<bool>,
     is_variadic: bool,
 }
@@ -18,7 +19,15 @@ pub struct Signature {
 impl Signature {
     fn new(start: u32, params: &[Param]) -> Self {
         let is_variadic = params.last().is_some_and(|last| last.variadic);
-        Self { start, by_ref: params.iter().map(|it| it.by_ref).collect(), is_variadic }
+        Self {
+            start: Some(start),
+            by_ref: params.iter().map(|it| it.by_ref).collect(),
+            is_variadic,
+        }
+    }
+
+    pub fn elsewhere(self) -> Self {
+        Self { start: None, ..self }
     }
 
     pub fn takes_reference(&self, position: usize) -> bool {

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use foldhash::{HashMap, HashSet};
 use php_ast::{Param, Span};
 
-use super::{Folder, Known};
+use super::{Edit, Folder, Known, Replacement};
 use crate::meter;
 use crate::simplify::edits::span;
 use crate::simplify::walk::{ScopeId, TOP_LEVEL};
@@ -202,6 +202,11 @@ impl Folder<'_> {
         if let Some(table @ Known { value: Value::Array(_), .. }) = &mut known
             && !text::is_printable(variable.name())
         {
+            // One that is computed is an obfuscator's, even if none of its uses can be resolved.
+            if table.is_worth_showing {
+                let (replacement, hidden) = (Replacement::None, super::LEAST_HIDDEN);
+                self.edits.push(Edit { span: span(at, at), replacement, hidden });
+            }
             (table.hidden, table.is_decoded) = (table.hidden.max(super::LEAST_HIDDEN), true);
         }
         self.record(at, Effect::Write(variable.clone()));
