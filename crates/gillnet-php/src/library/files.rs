@@ -16,6 +16,8 @@ use crate::value::{
 };
 
 pub const DOCUMENT_ROOT: &str = "/var/www/html";
+/// How a message begins to name a file whose content is not known.
+pub const THE_FILE: &str = "the file";
 
 /// This and the next two are PHP's `FILE_` flags.
 const IGNORE_NEW_LINES: i64 = 2;
@@ -219,7 +221,7 @@ impl Machine<'_> {
         }
         Err(Abort::Unknown(Rc::new(match &*path.to_str()? {
             b"php://input" => self.unknown(OriginKind::Request, "the body of the request"),
-            path => self.unknown(self.kind_of_file(path), format!("the file '{}'", quoted(path))),
+            path => self.unknown(self.kind_of_file(path), format!("{THE_FILE} '{}'", quoted(path))),
         })))
     }
 

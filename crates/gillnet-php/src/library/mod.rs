@@ -30,7 +30,7 @@ use foldhash::HashMap;
 
 pub use clock::{THE_TIME, Timing};
 pub use constants::{constant, portable_constant};
-pub use files::{DOCUMENT_ROOT, Environment};
+pub use files::{DOCUMENT_ROOT, Environment, THE_FILE};
 pub use pattern::may_evaluate;
 pub use strings::basename;
 

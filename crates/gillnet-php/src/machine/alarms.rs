@@ -7,6 +7,7 @@
 use super::Machine;
 use crate::code::SiteKind;
 use crate::findings::{Reach, Standing};
+use crate::library::THE_FILE;
 use crate::limits::Limit;
 use crate::report::{Location, Sink, Stop, StopKind};
 use crate::syntax::{Source, SyntaxError};
@@ -122,6 +123,9 @@ impl Machine<'_> {
         if !self.passes.is_after_limit() || unknown.kind() == OriginKind::Request {
             let standing = if is_alarm { Standing::Sure } else { Standing::Quiet };
             let mut stop = Stop::new(self.here(), StopKind::Unknown, reason);
+            if origin.what.starts_with(THE_FILE) && !origin.what.contains("://") {
+                stop = stop.needing_loader();
+            }
             stop.is_request = unknown.kind() == OriginKind::Request;
             self.findings.add_stop(stop, standing);
         }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::backtrace::Entered;
 use super::speculation::with_options;
 use super::{Frame, Machine};
-use crate::code::{Call, Callee, Class, Expr, Function, Item, SiteKind, Symbol, fold_name};
+use crate::code::{Call, Callee, Class, Expr, Function, Item, Symbol, fold_name};
 use crate::library::{self, Args, Builtin, Role};
 use crate::meter::{self, MemoryCharge};
 use crate::value::{
@@ -351,10 +351,11 @@ impl Machine<'_> {
         let is_idle = self.passes.reach.is_off_path()
             && !args.is_empty()
             && args.iter().all(|it| it.read().is_null());
-        let mut sinks = function.body.sites.iter().filter(|site| site.kind == SiteKind::Sink);
-        let is_seen = self.passes.is_in_unused_source() && sinks.all(|site| site.reached.get());
-        if function.body.has_sink() && !is_idle && !is_seen {
-            self.note_unknown_code(crate::Sink::Eval, &unknown);
+        if function.body.has_sink() && !is_idle {
+            // The source's own functions pass each other decoded data, of which little is code.
+            let mut code = unknown.clone();
+            code.decoded &= !self.passes.is_in_unused_source();
+            self.note_unknown_code(crate::Sink::Eval, &code);
         }
         for arg in args {
             if let Value::Ref(slot) = arg {

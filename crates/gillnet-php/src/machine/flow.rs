@@ -230,6 +230,10 @@ impl Machine<'_> {
     #[inline]
     fn execute(&mut self, op: &Op, at: usize) -> Outcome<Next> {
         meter::spend(1)?;
+        // The simplifier can make no use of the rest of such a run.
+        if self.is_pure_only && self.is_spoilt.get() {
+            return Err(Abort::Exit);
+        }
         match op {
             Op::Do(expr) => drop(self.eval(expr)?),
             Op::Jump(target) => return Ok(Next::Go(*target)),

@@ -42,5 +42,9 @@ pub fn print(tree: &Tree) -> Outcome<Vec<u8>> {
     if printed.matches(CUT_OFF).count() > text.matches(CUT_OFF).count() {
         return Err(Abort::Unsupported);
     }
+    // For a file with no statements the printer gives a bare newline, which PHP would print.
+    if printed.trim_ascii().is_empty() && text.starts_with("<?") && !text.contains("?>") {
+        return Ok(b"<?php\n".into());
+    }
     Ok(tree.widening.narrow(printed.as_bytes()))
 }

@@ -100,6 +100,7 @@ fn a_loader_in_another_file_is_read_only_when_it_is_named() {
     assert!(source(&report).starts_with("<?php\necho \"ok\";") && !report.is_incomplete());
     let body = base64(&(0..=255).collect::<Vec<u8>>());
     assert!(run(&format!("require 'loader.php'; go('{body}');")).stops()[0].needs_loader());
+    assert!(run("eval(file_get_contents('loader.php'));").stops()[0].needs_loader());
     assert!(!run("require 'header.php'; ?><p>An ordinary page, with some text.</p>").is_packed());
 }
 

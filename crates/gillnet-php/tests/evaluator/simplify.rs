@@ -216,3 +216,16 @@ fn a_layer_inherits_nothing_that_changes() {
         assert_eq!(simplified_layer(outer, layer), None, "{outer}");
     }
 }
+
+#[test]
+fn a_file_with_nothing_left_prints_nothing() {
+    assert_eq!(simplified(b"<?php goto a; a: 1;"), b"<?php\n");
+}
+
+#[test]
+fn a_loop_that_is_not_pure_is_given_up_at_once() {
+    let mut limits = Limits::default();
+    limits.steps = 200_000;
+    let loops = "for (;;) $a = unseen(1 ^ 2);".repeat(20);
+    assert!(simplify(format!("<?php {loops}").as_bytes(), &limits).is_ok());
+}
