@@ -12,7 +12,8 @@
 //! eval($key);                         the string is unknown: a stop that names $_GET['k']
 //! ```
 //!
-//! - `passes` runs the file, and then the code that the run did not reach.
+//! - `passes` runs the file, and then the code that the run did not reach. `uncalled` makes
+//!   up the arguments for that.
 //! - `flow` steps through the instructions of a body, and forks at unknown conditions.
 //! - `speculation` undoes the writes of one side of a fork, and joins the two sides.
 //! - `sinks` turns strings into layers.
@@ -39,6 +40,7 @@ mod pure;
 mod reflection;
 mod sinks;
 mod speculation;
+mod uncalled;
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;

@@ -25,6 +25,11 @@ pub struct Signs {
     pub has_jumps: bool,
     gotos: usize,
     statements: usize,
+    /// The tokens read so far, and the number of the last `goto` that was first in its block.
+    tokens: usize,
+    opening_goto: Option<usize>,
+    /// A block begins as in `{ goto b; a:`, which only shuffling leads to.
+    has_shuffled_block: bool,
     has_computed_name: bool,
     assembles: bool,
     /// The bytes in strings and comments that look encoded.
@@ -54,9 +59,15 @@ impl Signs {
     /// Looks at a token and the two before it.
     pub fn note(&mut self, previous: [(TokenKind, &str); 2], (kind, text): (TokenKind, &str)) {
         let [(earlier, earlier_text), (last, last_text)] = previous;
+        self.tokens += 1;
         match kind {
-            Goto => (self.gotos, self.has_jumps) = (self.gotos + 1, true),
+            Goto => {
+                (self.gotos, self.has_jumps) = (self.gotos + 1, true);
+                self.opening_goto = (last == LeftBrace).then_some(self.tokens);
+            }
             Colon => {
+                self.has_shuffled_block |=
+                    last == Identifier && self.opening_goto.is_some_and(|at| at + 4 == self.tokens);
                 self.has_jumps |=
                     last == Identifier && !matches!(earlier, Case | DoubleColon | Arrow)
             }
@@ -128,7 +139,8 @@ impl Signs {
     }
 
     pub fn is_shuffled(&self) -> bool {
-        self.gotos >= LEAST_GOTOS && self.gotos * STATEMENTS_PER_GOTO >= self.statements
+        self.gotos >= LEAST_GOTOS
+            && (self.has_shuffled_block || self.gotos * STATEMENTS_PER_GOTO >= self.statements)
     }
 
     /// Whether the code has the makings of an interpreter: many cases that move a stack pointer, or

@@ -229,3 +229,12 @@ fn a_loop_that_is_not_pure_is_given_up_at_once() {
     let loops = "for (;;) $a = unseen(1 ^ 2);".repeat(20);
     assert!(simplify(format!("<?php {loops}").as_bytes(), &limits).is_ok());
 }
+
+#[test]
+fn one_shuffled_function_among_plain_code_is_obfuscation() {
+    let plain = "work();".repeat(30);
+    let shuffled = "function f() { goto b; a: two(); goto c; b: one(); goto a; c: }";
+    assert!(run(&format!("{plain} {shuffled}")).simplified_source().is_some());
+    let honest = "function f() { a: if (one()) { goto a; } if (two()) { goto b; } goto a; b: }";
+    assert!(!run(&format!("{plain} {honest}")).is_packed());
+}
