@@ -16,6 +16,8 @@ use crate::value::{
 };
 
 pub const DOCUMENT_ROOT: &str = "/var/www/html";
+/// How a message begins to name a file whose content is not known.
+pub const THE_FILE: &str = "the file";
 
 /// This and the next two are PHP's `FILE_` flags.
 const IGNORE_NEW_LINES: i64 = 2;
@@ -43,8 +45,7 @@ pub struct Environment {
     /// What `strtok` has left.
     pub unread_tokens: Slot,
     pub random: random::Generator,
-    /// How far `usleep` has moved the clock.
-    pub microseconds: u32,
+    pub clock: super::clock::Clock,
     /// The class that the script has registered for each URL scheme.
     pub wrappers: HashMap<Str, Value>,
     pub patterns: pattern::Cache,
@@ -127,7 +128,7 @@ impl Environment {
             output_buffers: Vec::new(),
             unread_tokens: Slot::new(Value::Null),
             random: random::Generator::default(),
-            microseconds: 0,
+            clock: Default::default(),
             wrappers: HashMap::default(),
             patterns: pattern::Cache::default(),
         }
@@ -145,7 +146,7 @@ impl Environment {
             ("SCRIPT_NAME", url_path.into()),
             ("PHP_SELF", url_path.into()),
             ("DOCUMENT_ROOT", DOCUMENT_ROOT.into()),
-            ("REQUEST_TIME", super::runtime::NOW.into()),
+            ("REQUEST_TIME", super::clock::NOW.into()),
             ("argv", Value::Null),
             ("argc", Value::Null),
         ];
@@ -220,7 +221,7 @@ impl Machine<'_> {
         }
         Err(Abort::Unknown(Rc::new(match &*path.to_str()? {
             b"php://input" => self.unknown(OriginKind::Request, "the body of the request"),
-            path => self.unknown(self.kind_of_file(path), format!("the file '{}'", quoted(path))),
+            path => self.unknown(self.kind_of_file(path), format!("{THE_FILE} '{}'", quoted(path))),
         })))
     }
 

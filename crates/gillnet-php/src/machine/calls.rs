@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::backtrace::Entered;
 use super::speculation::with_options;
 use super::{Frame, Machine};
 use crate::code::{Call, Callee, Class, Expr, Function, Item, Symbol, fold_name};
@@ -257,7 +258,7 @@ impl Machine<'_> {
                     self.findings.note_transform(builtin.name);
                 }
                 if decodes && matches!(outcome, Ok(Value::Bool(false))) {
-                    self.findings.failed_decoder = Some(builtin.name);
+                    self.note_rejection(builtin.name)?;
                 }
                 return outcome;
             }
@@ -315,7 +316,8 @@ impl Machine<'_> {
         }
         let _memory = MemoryCharge::new(args.len() * size_of::<Value>());
         frame.args = args;
-        let result = self.run_frame(frame)?;
+        let entered = Entered::Function(function.clone(), bound.this.is_some());
+        let result = self.entering(entered, |this| this.run_frame(frame))?;
         Ok(if function.is_generator {
             self.unknown(OriginKind::Outside, "a generator").into()
         } else {
@@ -345,8 +347,15 @@ impl Machine<'_> {
         let unknown =
             self.unknown(OriginKind::Outside, format!("{name}(), which has too many paths"));
         let unknown = args.iter().fold(unknown, Unknown::mix);
-        if function.body.has_sink() {
-            self.note_unknown_code(crate::Sink::Eval, &unknown);
+        // Off the path, a loader may start over with data that it has wiped.
+        let is_idle = self.passes.reach.is_off_path()
+            && !args.is_empty()
+            && args.iter().all(|it| it.read().is_null());
+        if function.body.has_sink() && !is_idle {
+            // The source's own functions pass each other decoded data, of which little is code.
+            let mut code = unknown.clone();
+            code.decoded &= !self.passes.is_in_unused_source();
+            self.note_unknown_code(crate::Sink::Eval, &code);
         }
         for arg in args {
             if let Value::Ref(slot) = arg {

@@ -12,7 +12,8 @@ const STATEMENTS_PER_GOTO: usize = 3;
 const LEAST_GOTOS: usize = 3;
 /// A string or comment shorter than this is not taken for the body of a packed file.
 const SHORTEST_BODY: usize = 200;
-/// An interpreter has at least this many operations, and as many moves of its stack pointer.
+/// An interpreter has at least this many operations, and as many moves of its stack pointer or
+/// writes to a register that an instruction names.
 const LEAST_OPERATIONS: usize = 6;
 
 #[derive(Default)]
@@ -24,6 +25,11 @@ pub struct Signs {
     pub has_jumps: bool,
     gotos: usize,
     statements: usize,
+    /// The tokens read so far, and the number of the last `goto` that was first in its block.
+    tokens: usize,
+    opening_goto: Option<usize>,
+    /// A block begins as in `{ goto b; a:`, which only shuffling leads to.
+    has_shuffled_block: bool,
     has_computed_name: bool,
     assembles: bool,
     /// The bytes in strings and comments that look encoded.
@@ -31,6 +37,8 @@ pub struct Signs {
     pub has_encoded_comment: bool,
     cases: usize,
     stack_moves: usize,
+    register_writes: usize,
+    numbered_cases: usize,
 }
 
 fn is_string(kind: TokenKind) -> bool {
@@ -51,13 +59,26 @@ impl Signs {
     /// Looks at a token and the two before it.
     pub fn note(&mut self, previous: [(TokenKind, &str); 2], (kind, text): (TokenKind, &str)) {
         let [(earlier, earlier_text), (last, last_text)] = previous;
+        self.tokens += 1;
         match kind {
-            Goto => (self.gotos, self.has_jumps) = (self.gotos + 1, true),
+            Goto => {
+                (self.gotos, self.has_jumps) = (self.gotos + 1, true);
+                self.opening_goto = (last == LeftBrace).then_some(self.tokens);
+            }
             Colon => {
+                self.has_shuffled_block |=
+                    last == Identifier && self.opening_goto.is_some_and(|at| at + 4 == self.tokens);
                 self.has_jumps |=
                     last == Identifier && !matches!(earlier, Case | DoubleColon | Arrow)
             }
             Semicolon => self.statements += 1,
+            // `$registers[$operands[1]] =`
+            Equals => {
+                self.register_writes += usize::from(last == RightBracket && earlier == RightBracket)
+            }
+            _ if last == Case && text.starts_with(|it: char| it.is_ascii_digit()) => {
+                self.numbered_cases += 1
+            }
             Case | ElseIf => self.cases += 1,
             PlusPlus | MinusMinus => {
                 self.stack_moves += usize::from(last == LeftBracket || earlier == LeftBracket);
@@ -68,6 +89,11 @@ impl Signs {
             Dollar => self.has_computed_name = true,
             Caret | CaretEquals | Tilde => self.may_hide_text |= kind != Tilde || last != Ampersand,
             Pipe | Ampersand => self.may_hide_text |= is_string(last),
+            SingleQuotedString | DoubleQuotedString
+                if earlier == Eval && text[1..].starts_with("return") =>
+            {
+                self.may_hide_text = true
+            }
             LeftParen if last == Identifier => self.note_call(last_text),
             LeftParen => {
                 self.has_computed_name |=
@@ -113,12 +139,15 @@ impl Signs {
     }
 
     pub fn is_shuffled(&self) -> bool {
-        self.gotos >= LEAST_GOTOS && self.gotos * STATEMENTS_PER_GOTO >= self.statements
+        self.gotos >= LEAST_GOTOS
+            && (self.has_shuffled_block || self.gotos * STATEMENTS_PER_GOTO >= self.statements)
     }
 
-    /// Whether the code has the makings of an interpreter: many cases that move a stack pointer.
+    /// Whether the code has the makings of an interpreter: many cases that move a stack pointer, or
+    /// numbered ones that write to registers.
     pub fn has_interpreter(&self) -> bool {
         self.cases >= LEAST_OPERATIONS && self.stack_moves >= LEAST_OPERATIONS
+            || self.numbered_cases.min(self.register_writes) >= LEAST_OPERATIONS
     }
 }
 
