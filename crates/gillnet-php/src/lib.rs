@@ -162,7 +162,7 @@ fn examine(script: Script, limits: &Limits) -> Report {
         ));
     }
     if let Some(offset) = source.too_deep() {
-        if !source.looks_packed() && !syntax::has_full_tag(bytes) {
+        if source.is_doubtful(bytes) {
             return Report::default();
         }
         let location = (None, source.line_at(offset));

@@ -170,8 +170,12 @@ impl Machine<'_> {
             SiteKind::Dynamic => is_own_run && (!site.reached.get() || limit == Limit::Recursion),
             _ => false,
         };
+        // A large binary holds a short tag by chance, and what follows can look like a call.
+        let script = self.environment.script();
+        let is_chance = source.is_doubtful(script) && script.contains(&0);
         let is_alarm = match self.programs.is_empty() {
-            true => crate::syntax::mentions_sink(self.environment.script()),
+            _ if is_chance => self.findings.next_layer() > 0,
+            true => crate::syntax::mentions_sink(script),
             false => {
                 self.findings.next_layer() > 0
                     || !self.environment.wrappers.is_empty()

@@ -168,8 +168,7 @@ impl Machine<'_> {
 
     fn run_all_passes(&mut self, source: &syntax::Source) -> Outcome<()> {
         // Unless it parses, a file with nothing but a short tag somewhere inside is not PHP.
-        let is_doubtful =
-            !source.looks_packed() && !syntax::has_full_tag(self.environment.script());
+        let is_doubtful = source.is_doubtful(self.environment.script());
         let parsed = source.parse(|tree, error| match error {
             Some(_) if is_doubtful => Err(Abort::Unsupported),
             _ => Ok((lower(tree, None, &mut self.symbols)?, error)),

@@ -160,6 +160,11 @@ impl Source {
         self.readings().any(|survey| survey.looks_packed)
     }
 
+    /// Whether nothing but a short tag somewhere inside says that it is PHP. `bytes` are its own.
+    pub fn is_doubtful(&self, bytes: &[u8]) -> bool {
+        !self.looks_packed() && !has_full_tag(bytes)
+    }
+
     pub fn may_hide_text(&self) -> bool {
         self.readings[0].signs.may_hide_text || self.is_shuffled()
     }

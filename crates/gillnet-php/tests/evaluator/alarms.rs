@@ -131,3 +131,15 @@ fn a_virtual_machine_is_reported_in_one_line() {
         stops(&report)
     );
 }
+
+#[test]
+fn a_limit_in_a_binary_with_a_stray_tag_is_no_alarm() {
+    let mut limits = Limits::default();
+    limits.steps = 10_000;
+    let is_alarm = |head: &str| {
+        let file = format!("{head} for (;;) $a++; $b($a); ?>");
+        unpack(file.as_bytes(), &limits).is_incomplete()
+    };
+    assert!(!is_alarm("\x7fELF\0 <?= 1;"));
+    assert!(is_alarm("\x7fELF\0 <?php") && is_alarm("<p><?= 1;"));
+}
