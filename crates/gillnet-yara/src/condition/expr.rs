@@ -1,6 +1,7 @@
 //! The tree of a condition. As in YARA, true is 1 and false is 0, and any value can be undefined.
 
 use super::operators::{Arithmetic, Comparison, Integer, TextTest};
+use crate::limits::Steps;
 use crate::modules::{Function, ModuleId};
 use crate::strings::PatternId;
 
@@ -81,6 +82,15 @@ pub(crate) struct Loop {
     pub(crate) quantifier: Quantifier,
     pub(crate) over: Over,
     pub(crate) body: Expr,
+    /// The steps that a round costs beyond the usual, if the body is large.
+    pub(crate) extra_steps: usize,
+}
+
+impl Expr {
+    pub(super) fn new_loop(quantifier: Quantifier, over: Over, body: Self) -> Self {
+        let extra_steps = body.node_count().saturating_sub(Steps::OVERHEAD);
+        Self::For(Loop { quantifier, over, body, extra_steps }.into())
+    }
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -201,6 +211,12 @@ each_operand!(each_operand, iter);
 each_operand!(each_operand_mut, iter_mut, mut);
 
 impl Expr {
+    pub(crate) fn node_count(&self) -> usize {
+        let mut count = 1;
+        self.each_operand(&mut |operand| count += operand.node_count());
+        count
+    }
+
     pub(crate) fn all_operands(&self, mut test: impl FnMut(&Expr) -> bool) -> bool {
         let mut all = true;
         self.each_operand(&mut |operand| all = all && test(operand));

@@ -9,7 +9,7 @@ use boreal_parser::rule::{VariableDeclaration, VariableDeclarationValue};
 use foldhash::HashMap;
 
 use super::lower::{Local, LocalKind, Lowering, Type};
-use super::{Expr, Loop, Over, Place, Quantifier, Str};
+use super::{Expr, Over, Place, Quantifier, Str};
 use crate::error::Fault;
 use crate::rules::{Listed, RuleString};
 use crate::strings::{PatternId, Patterns, is_literal};
@@ -154,7 +154,7 @@ impl<'a> Lowering<'a> {
                 let (quantifier, set) = (self.quantifier(selection)?, self.strings.set(set, span)?);
                 let (body, _) = self.any(body)?;
                 self.strings.is_in_loop = false;
-                Expr::For(Loop { quantifier, over: Over::Strings(set), body }.into())
+                Expr::new_loop(quantifier, Over::Strings(set), body)
             }
             Kind::ForRules { selection, set } => {
                 Expr::OfRules(self.quantifier(selection)?, self.rule_set(set)?)
@@ -171,7 +171,7 @@ impl<'a> Lowering<'a> {
                     .extend(identifiers.iter().zip(kinds).map(|(name, kind)| Local { name, kind }));
                 let (body, _) = self.any(body)?;
                 self.locals.truncate(outer);
-                Expr::For(Loop { quantifier, over, body }.into())
+                Expr::new_loop(quantifier, over, body)
             }
             _ => {
                 let message = "a regular expression stands only after `matches`, or as an argument";

@@ -20,7 +20,7 @@ impl<'a> Guards<'a> {
         let mut guards = Self { program, global_rules, own: Vec::new() };
         for rule in &program.rules {
             let guard = guards.of(&rule.condition);
-            guards.own.push(if node_count(&guard) <= MAX_NODES { guard } else { ALWAYS });
+            guards.own.push(if guard.node_count() <= MAX_NODES { guard } else { ALWAYS });
         }
         guards
     }
@@ -65,12 +65,6 @@ impl<'a> Guards<'a> {
 fn all(guards: impl Iterator<Item = Expr>) -> Expr {
     let mut needed: Vec<_> = guards.filter(|guard| *guard != ALWAYS).collect();
     if needed.len() > 1 { Expr::And(needed) } else { needed.pop().unwrap_or(ALWAYS) }
-}
-
-fn node_count(expr: &Expr) -> usize {
-    let mut count = 1;
-    expr.each_operand(&mut |operand| count += node_count(operand));
-    count
 }
 
 /// The offset that a condition needs a string at. Sets of packers' signatures have thousands of

@@ -303,6 +303,7 @@ impl<'a> Evaluator<'a> {
     ) -> Outcome<bool> {
         let (needed, outer) = (defined!(self.needed(&it.quantifier, len)?), self.locals.len());
         self.enough(needed, len, items, |this, item| {
+            this.matches.steps.spend(it.extra_steps)?;
             let holds = bind(this, item).and_then(|()| this.holds(&it.body));
             this.locals.truncate(outer);
             holds

@@ -10,7 +10,9 @@ fn limits(report: &Report) -> Vec<(String, bool)> {
 
 #[test]
 fn a_slow_rule_is_left_undecided_and_the_others_go_on() {
+    let large_body = format!("condition: for all i in (1..99) : (i{})", " >= 0 and i".repeat(500));
     let slow = [
+        &large_body,
         "condition: for all i in (0..0x7fffffffffffffff) : (i >= 0)",
         "condition: for all i in (0..filesize) : (hash.checksum32(i, filesize) != 1)",
         "strings: $a = /a.*[b-z]/ condition: $a",
