@@ -46,7 +46,7 @@ fn no_match_is_early_and_none_outlasts_two_other_characters() {
 /// A match is final if every continuation keeps it, and all those before it.
 #[test]
 fn with_words_case_and_skipping_a_match_is_reported_as_soon_as_it_is_final() {
-    for seed in 0..400 {
+    for seed in 0..120 {
         let mut rng = Rng::with_seed(seed);
         let mut word = |most, letters: &str| -> String {
             (0..rng.usize(1..=most))

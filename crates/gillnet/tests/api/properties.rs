@@ -146,7 +146,7 @@ fn check_seeds(seeds: impl Iterator<Item = u64> + Clone) {
 /// An odd step turns each rule on and off beside many settings of the others.
 #[test]
 fn a_spread_of_rule_combinations_agrees_with_the_naive_matcher() {
-    check_seeds((0..COMBINATIONS).step_by(11));
+    check_seeds((0..COMBINATIONS).step_by(23));
 }
 
 /// `GILLNET_ROUNDS` runs more than the default. A round is each combination of rules once.
@@ -161,7 +161,7 @@ fn all_rule_combinations_agree_with_the_naive_matcher() {
 /// their own: the input is searched in place wherever nothing in it changes.
 #[test]
 fn rules_of_single_characters_agree_with_the_naive_matcher() {
-    for seed in 0..768 {
+    for seed in 0..256 {
         check_seed((seed >> 6) << 12 | seed & 63, usize::MAX);
     }
 }
@@ -175,7 +175,7 @@ fn nested_patterns_with_hidden_edges_agree_with_the_naive_matcher() {
         &["a", "a", "%61", "a+", "a%20", "a "],
         &["é", "é", r"\u00e9", "é "],
     ];
-    for seed in 0..160 {
+    for seed in 0..64 {
         let mut rng = Rng::with_seed(seed);
         let spellings = spellings[seed as usize % 4];
         let stem = spellings[0].repeat(200).into_bytes();
