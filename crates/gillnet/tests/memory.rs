@@ -55,6 +55,6 @@ fn a_build_that_does_not_fit_gives_an_error() {
             built.inspect_err(|e| assert_eq!(e.kind(), BuildErrorKind::OutOfMemory)).is_ok()
         };
         let needed = (1..).find(fits).unwrap();
-        assert!((4..40).contains(&needed), "{needed} MiB");
+        assert!((4..80).contains(&needed), "{needed} MiB");
     }
 }

@@ -17,10 +17,11 @@ use crate::plan::{Fitting, GroupPlan, Method, Plan, Planner};
 use crate::simd::{Cpu, Isa};
 use crate::strategy::{Context, Group, ScanState, Strategy};
 
-/// About the most memory that building takes at once, measured on lists of up to two million words,
-/// numbers and host names. The first is for finding duplicates, for planning and for a filter.
-const BUILD_BYTES_PER_PATTERN: usize = 32;
-const TRIE_BUILD_BYTES_PER_BYTE: usize = 12;
+/// Twice the most memory that building took at once on lists of up to two million words, numbers and
+/// host names, since tables grow by doubling. The first is for finding duplicates, for planning and
+/// for a filter.
+const BUILD_BYTES_PER_PATTERN: usize = 64;
+const TRIE_BUILD_BYTES_PER_BYTE: usize = 24;
 
 /// Overrides the planner, for tests and benchmarks. An engine that cannot hold the patterns is
 /// ignored: `Single` and `Kmp` take up to 8, the tries only those of up to 1024 bytes, `CharTrie`
