@@ -110,19 +110,16 @@ impl Matches<'_> {
             return Ok(0);
         }
         let patterns = self.patterns;
-        if let Pattern::Variants(variants) = &patterns[pattern as usize] {
-            // What lies far ahead, or is wanted once in a long range, is searched for by itself.
+        let searched_to = self.memory.progress.get(&pattern).map_or(0, |it| it.searched_to);
+        // What lies far ahead, or is wanted once in a long range, is searched for by itself.
+        if let Pattern::Variants(variants) = &patterns[pattern as usize]
+            && range.end > searched_to + BLOCK_LEN
+        {
             let progress = self.take_progress(pattern);
-            let is_near = range.end <= progress.searched_to + BLOCK_LEN;
             let mut apart = Progress { found: Vec::new(), searched_to: range.start, ..progress };
-            let outcome = match is_near {
-                true => Ok(()),
-                false => self.search(variants, &mut apart, enough.min(MAX_MATCHES + 1), range.end),
-            };
+            let outcome = self.search(variants, &mut apart, enough.min(MAX_MATCHES + 1), range.end);
             self.memory.progress.insert(pattern, Progress { hits: apart.hits, ..progress });
-            if !is_near {
-                return outcome.map(|()| self.kept(pattern, apart.found.len(), enough));
-            }
+            return outcome.map(|()| self.kept(pattern, apart.found.len(), enough));
         }
         let found = self.extend(pattern, usize::MAX, range.end)?;
         let index = |offset| found.partition_point(|it| it.start < offset);

@@ -68,9 +68,12 @@ pub(super) fn choose(node: &Node) -> Option<Choice> {
     Some(Choice { before, ..choice })
 }
 
+fn cost(pieces: &[Vec<u8>]) -> f32 {
+    pieces.iter().map(|piece| chance(piece) + COST_OF_A_PIECE).sum()
+}
+
 fn plain(pieces: Vec<Vec<u8>>) -> Choice {
-    let cost = pieces.iter().map(|piece| chance(piece) + COST_OF_A_PIECE).sum();
-    Choice { pieces, before: Node::sequence([]), cost }
+    Choice { cost: cost(&pieces), pieces, before: Node::sequence([]) }
 }
 
 /// The items of a sequence, with the first rounds of each repeat written out: `a{2,}` is `aaa*`.
@@ -177,9 +180,9 @@ impl Spellings {
 /// The stretch of items that is cheapest to search for in all its spellings, and where it starts.
 fn best_stretch(items: &[Node]) -> Option<(usize, Choice)> {
     // Plain bytes alone have been tried.
-    let is_open =
+    let is_plain_or_any =
         |item: &Node| matches!(item, Node::Byte(it) if it.folded().is_some() || *it == Masked::ANY);
-    if items.iter().all(is_open) {
+    if items.iter().all(is_plain_or_any) {
         return None;
     }
     let spellings: Vec<_> = items.iter().map(Spellings::of).collect();
@@ -188,8 +191,7 @@ fn best_stretch(items: &[Node]) -> Option<(usize, Choice)> {
         let mut so_far = Spellings::nothing(true);
         for next in spellings[start..].iter().take(2 * MAX_LEN) {
             let goes_on = so_far.append(next);
-            let cost = so_far.list.iter().map(|piece| chance(piece) + COST_OF_A_PIECE).sum::<f32>();
-            if cost < best.as_ref().map_or(1.0, |(_, best)| best.cost) {
+            if cost(&so_far.list) < best.as_ref().map_or(1.0, |(_, best)| best.cost) {
                 best = Some((start, plain(so_far.list.clone())));
             }
             if !goes_on {
